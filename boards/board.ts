@@ -1,0 +1,14 @@
+import type { FlashMap, Mode } from "../common/flash-map.js";
+import type { DriveKind } from "../hal/drive.js";
+import type { FlashGeometry } from "../hal/flash.js";
+
+/** The facts about a board that every build target shares. */
+export interface Board {
+  readonly name: string;
+  readonly core: "cortex-m7" | "cortex-m33";
+  readonly flash: FlashGeometry;
+  readonly map: FlashMap;
+  readonly canRemap: boolean;
+  readonly defaultMode: Mode;
+  readonly drives: readonly DriveKind[];
+}

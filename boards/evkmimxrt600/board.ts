@@ -1,0 +1,14 @@
+import type { Board } from "../board.js";
+import { imxrtMap, MIB, serialNor } from "../imxrt.js";
+
+const flash = serialNor(0x08000000, 64 * MIB);
+
+export const evkmimxrt600: Board = {
+  name: "evkmimxrt600",
+  core: "cortex-m33",
+  flash,
+  map: imxrtMap(flash),
+  canRemap: true,
+  defaultMode: "remap",
+  drives: ["udisk", "sd"],
+};

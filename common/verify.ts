@@ -1,0 +1,55 @@
+import { type ByteSource, readBytes } from "./byte-source.js";
+import { type Image, TLV_ECDSA, TLV_KEY_HASH, TLV_PUBLIC_KEY, TLV_RSA2048, TLV_RSA3072 } from "./image.js";
+import { Refusal } from "./refusal.js";
+import { type Kernels, sha256, signatureTlvType, type TrustedKey, verifySignature } from "./signature.js";
+import type { Task } from "./task.js";
+
+/** Longer than any supported key or signature. It bounds what a TLV can make us allocate. */
+const MAX_VALUE_LENGTH = 512;
+
+/** Throws a Refusal unless the image has the digest that it claims. It streams through `buffer`. */
+export function* verifyHash(kernels: Kernels, source: ByteSource, image: Image, buffer: Uint8Array): Task {
+  const hash = kernels.crypto.sha256();
+  const { signedSize } = image;
+  const step = buffer.length;
+  for (let offset = 0; offset < signedSize; offset += step) {
+    const chunk = signedSize - offset < step ? buffer.subarray(0, signedSize - offset) : buffer;
+    source.read(offset, chunk);
+    hash.update(chunk);
+    yield;
+  }
+  if (!kernels.bytes.equal(hash.digest(), image.digest)) {
+    throw new Refusal("hash mismatch: the image was damaged or changed after it was signed");
+  }
+}
+
+/** Throws a Refusal unless the image is whole and one of `keys` signed it. Returns that key. */
+export function* verifyImage(
+  kernels: Kernels,
+  keys: readonly TrustedKey[],
+  source: ByteSource,
+  image: Image,
+  buffer: Uint8Array,
+): Task<TrustedKey> {
+  yield* verifyHash(kernels, source, image, buffer);
+  let problem = "unsigned image: it has no RSA or P-256 signature; sign it with a key that the device trusts";
+  let key: TrustedKey | undefined;
+  // Each signature follows the TLV that names its key. An image may carry several such pairs.
+  for (const { type, offset, length } of image.tlvs) {
+    if (length > MAX_VALUE_LENGTH) continue;
+    if (type === TLV_KEY_HASH || type === TLV_PUBLIC_KEY) {
+      const value = readBytes(source, offset, length);
+      const keyHash = type === TLV_KEY_HASH ? value : sha256(kernels, value);
+      key = keys.find((candidate) => kernels.bytes.equal(candidate.hash, keyHash));
+    } else if (type === TLV_RSA2048 || type === TLV_RSA3072 || type === TLV_ECDSA) {
+      const signature = readBytes(source, offset, length);
+      if (key && type === signatureTlvType(key) && verifySignature(kernels, key, image.digest, signature)) return key;
+      problem = key
+        ? "bad signature: it does not match the image"
+        : "untrusted signature: the image was signed with another key";
+      key = undefined;
+      yield;
+    }
+  }
+  throw new Refusal(problem);
+}

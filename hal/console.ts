@@ -1,0 +1,4 @@
+export interface Console {
+  /** Prints one line. The implementation adds the line ending. */
+  writeLine(text: string): void;
+}

@@ -1,0 +1,17 @@
+export interface Sha256 {
+  update(data: Uint8Array): void;
+  /** The 32-byte digest. The object is spent afterwards. */
+  digest(): Uint8Array;
+}
+
+/** Numbers are big-endian. All inputs are public, so nothing here needs constant time. */
+export interface Crypto {
+  sha256(): Sha256;
+  /**
+   * RSAVP1 of RFC 8017: signature ^ exponent mod modulus, as long as the modulus (256 or 384 bytes, odd, top bit set).
+   * Undefined if the signature has another length or is not below the modulus. The exponent fits 32 bits.
+   */
+  rsaPublic(modulus: Uint8Array, exponent: number, signature: Uint8Array): Uint8Array | undefined;
+  /** ECDSA. `point` is x and y, `signature` is r and s, 32 bytes each. A high s is valid. */
+  verifyP256(point: Uint8Array, digest: Uint8Array, signature: Uint8Array): boolean;
+}

@@ -1,0 +1,26 @@
+import type { ByteOps } from "./bytes.js";
+import type { Clock } from "./clock.js";
+import type { Console } from "./console.js";
+import type { MonotonicCounter } from "./counter.js";
+import type { Crypto } from "./crypto.js";
+import type { Drive } from "./drive.js";
+import type { Flash } from "./flash.js";
+import type { Remap } from "./remap.js";
+import type { System } from "./system.js";
+import type { Watchdog } from "./watchdog.js";
+
+/** Everything that SBL and SFW can touch. Released `sim` payloads are handed this object, so it only ever grows. */
+export interface Hal {
+  readonly flash: Flash;
+  readonly watchdog: Watchdog;
+  readonly console: Console;
+  readonly clock: Clock;
+  readonly system: System;
+  readonly crypto: Crypto;
+  readonly bytes: ByteOps;
+  readonly drives: readonly Drive[];
+  /** Absent on parts that cannot remap. */
+  readonly remap?: Remap;
+  /** Where there is none, the security counter is kept in flash alone. */
+  readonly counter?: MonotonicCounter;
+}

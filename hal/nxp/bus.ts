@@ -1,0 +1,19 @@
+/** Register, memory and ROM access: all that a driver has of the chip. Values are unsigned. */
+export interface Bus {
+  read8(address: number): number;
+  read16(address: number): number;
+  read32(address: number): number;
+  write8(address: number, value: number): void;
+  write16(address: number, value: number): void;
+  write32(address: number, value: number): void;
+  readBlock(address: number, into: Uint8Array): void;
+  writeBlock(address: number, data: Uint8Array): void;
+  /** Sets aside zeroed, uncached RAM that never moves, for the ROM and for DMA, until the next reset or jump. */
+  reserve(length: number, alignment: number): number;
+  /** Runs a sequence (see sequence.ts) from RAM with interrupts off, so flash may be unreadable meanwhile. */
+  run(sequence: Uint32Array): number;
+  /** Completes outstanding accesses and refetches instructions: DSB, then ISB. */
+  barrier(): void;
+  /** Sleeps until an enabled interrupt is pending (WFI). Interrupts stay masked, so no handler runs. */
+  waitForInterrupt(): void;
+}

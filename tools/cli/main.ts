@@ -1,0 +1,35 @@
+import { readFileSync } from "node:fs";
+import { Command, CommanderError } from "commander";
+import { printable } from "../../common/events.js";
+import { messageOf } from "../../common/refusal.js";
+import { UsageError } from "../errors.js";
+import { packagePath } from "../files.js";
+
+/** Runs the xsboot command. Returns 0 for done, 1 for refused or failed, 2 for wrong usage. */
+export async function main(args: readonly string[]): Promise<number> {
+  const program = new Command("xsboot")
+    .description("Secure bootloader and updating firmware for NXP i.MX RT and LPC55 boards")
+    .version(JSON.parse(readFileSync(packagePath("package.json"), "utf8")).version)
+    // Without this, `sign --version 1.2` would print xsboot's own version.
+    .enablePositionalOptions()
+    .configureOutput({ outputError: (text) => report(text.replace(/^error: /, "")) })
+    .exitOverride();
+  try {
+    await program.parseAsync(args, { from: "user" });
+    return 0;
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+    report(messageOf(error));
+    return error instanceof UsageError ? 2 : 1;
+  }
+}
+
+function report(message: string): void {
+  process.stderr.write(
+    `xsboot: ${message
+      .trim()
+      .split(/\s*\n\s*/)
+      .map(printable)
+      .join(" ")}\n`,
+  );
+}

@@ -1,0 +1,62 @@
+// Reading and writing the user's files, with errors that name the file and the cause.
+import { randomUUID } from "node:crypto";
+import {
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { getSystemErrorMap } from "node:util";
+import { messageOf, Refusal } from "../common/refusal.js";
+
+/** A path in the xsboot package, wherever that is installed. */
+export function packagePath(relative: string): string {
+  return fileURLToPath(new URL(`../${relative}`, import.meta.url));
+}
+
+/** "no such file or directory", without Node's code, call and path. */
+export function causeOf(error: unknown): string {
+  return getSystemErrorMap().get((error as NodeJS.ErrnoException).errno ?? 0)?.[1] ?? messageOf(error);
+}
+
+/** `what` is the file's role, such as "key". */
+export function readInput(path: string, what: string, maxBytes: number): Buffer {
+  try {
+    if (statSync(path).size > maxBytes) throw new Error(`it is larger than ${maxBytes} bytes`);
+    return readFileSync(path);
+  } catch (error) {
+    throw new Refusal(`cannot read the ${what} ${path}: ${causeOf(error)}`);
+  }
+}
+
+/** Writes the file whole or not at all. */
+export function writeOutput(path: string, data: Uint8Array | string): void {
+  const target = existsSync(path) ? realpathSync(path) : path;
+  const temporary = join(dirname(target), `.${basename(target)}.${randomUUID()}`);
+  try {
+    // Renaming would replace a device or a pipe instead of writing to it.
+    if (existsSync(target) && !statSync(target).isFile()) {
+      writeFileSync(target, data);
+      return;
+    }
+    writeFileSync(temporary, data, { flush: true });
+    renameSync(temporary, target);
+  } catch (error) {
+    if (existsSync(temporary)) rmSync(temporary);
+    throw new Refusal(`cannot write ${path}: ${causeOf(error)}`);
+  }
+}
+
+export function makeFolder(path: string): void {
+  try {
+    mkdirSync(path, { recursive: true });
+  } catch (error) {
+    throw new Refusal(`cannot create the folder ${path}: ${causeOf(error)}`);
+  }
+}
