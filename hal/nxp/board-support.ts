@@ -1,0 +1,13 @@
+import type { Hal } from "../hal.js";
+import type { Bus } from "./bus.js";
+
+/** A board's drivers. The entry point adds the engine's kernels and the jump to make a Hal of them. */
+export interface BoardSupport extends Pick<Hal, "flash" | "remap" | "watchdog" | "console" | "clock"> {
+  /** Drains the console, then resets the chip. */
+  reset(): never;
+  /** Leaves the chip as an ordinary C application expects it, but for the remap and the watchdog. */
+  prepareJump(): void;
+}
+
+/** Sets up clocks, pins, MPU and caches, whether the boot ROM or SBL ran before. */
+export type OpenBoard = (bus: Bus) => BoardSupport;
