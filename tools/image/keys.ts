@@ -1,0 +1,77 @@
+import { createHash, createPublicKey, generateKeyPairSync, type KeyObject } from "node:crypto";
+import { Refusal } from "../../common/refusal.js";
+import type { TrustedKey } from "../../common/signature.js";
+import { readInput } from "../files.js";
+import { MAX_KEY_FILE_SIZE, PasswordNeeded, parseKey } from "./key-format.js";
+import { passwordFor } from "./password.js";
+
+export const KEY_TYPES = ["rsa-2048", "rsa-3072", "ecdsa-p256"] as const;
+export type KeyType = (typeof KEY_TYPES)[number];
+
+export function generateKey(type: KeyType): KeyObject {
+  if (type === "ecdsa-p256") return generateKeyPairSync("ec", { namedCurve: "P-256" }).privateKey;
+  return generateKeyPairSync("rsa", { modulusLength: type === "rsa-2048" ? 2048 : 3072 }).privateKey;
+}
+
+/** A private or public key of any algorithm. It asks for the password if there is one. */
+export async function loadAnyKey(path: string): Promise<KeyObject> {
+  const bytes = readInput(path, "key", MAX_KEY_FILE_SIZE);
+  try {
+    return namingKey(path, () => parseKey(bytes));
+  } catch (error) {
+    if (!(error instanceof PasswordNeeded)) throw error;
+    const password = await passwordFor(path);
+    return namingKey(path, () => parseKey(bytes, password));
+  }
+}
+
+/** A private or public key that SBL can verify with. */
+export async function loadKey(path: string): Promise<KeyObject> {
+  const key = await loadAnyKey(path);
+  namingKey(path, () => keyTypeOf(key));
+  return key;
+}
+
+function namingKey<Result>(path: string, work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof Refusal) error.message = `cannot use the key ${path}: ${error.message}`;
+    throw error;
+  }
+}
+
+/** Throws a Refusal for a key that SBL cannot verify with. */
+export function keyTypeOf(key: KeyObject): KeyType {
+  const { modulusLength, publicExponent = 0n, namedCurve } = key.asymmetricKeyDetails ?? {};
+  if (key.asymmetricKeyType === "ec" && namedCurve === "prime256v1") return "ecdsa-p256";
+  if (key.asymmetricKeyType === "rsa" && (modulusLength === 2048 || modulusLength === 3072)) {
+    // With an exponent of 1, anyone could sign.
+    if (publicExponent >= 3n && publicExponent <= 0xffffffffn && publicExponent % 2n === 1n)
+      return `rsa-${modulusLength}`;
+    throw new Refusal("its RSA exponent is not an odd number from 3 to 2^32; make a key with xsboot keygen");
+  }
+  const name = [key.asymmetricKeyType, modulusLength ?? namedCurve].filter(Boolean).join("-");
+  throw new Refusal(`its type is ${name} and SBL verifies only ${KEY_TYPES.join(", ")}; make a key with xsboot keygen`);
+}
+
+/** The public half in its one usual form: going through JWK expands a compressed point and names the curve. */
+export function publicKeyOf(key: KeyObject): KeyObject {
+  const publicKey = key.type === "private" ? createPublicKey(key) : key;
+  return createPublicKey({ key: publicKey.export({ format: "jwk" }), format: "jwk" });
+}
+
+/** The DER that imgtool hashes and embeds: PKCS#1 for RSA, SubjectPublicKeyInfo for P-256. */
+export function publicKeyBytes(key: KeyObject): Uint8Array {
+  const type = keyTypeOf(key) === "ecdsa-p256" ? "spki" : "pkcs1";
+  return new Uint8Array(publicKeyOf(key).export({ format: "der", type }));
+}
+
+export function trustedKeyOf(key: KeyObject): TrustedKey {
+  const hash = new Uint8Array(createHash("sha256").update(publicKeyBytes(key)).digest());
+  const { n, x, y } = publicKeyOf(key).export({ format: "jwk" });
+  const decode = (...numbers: (string | undefined)[]): Uint8Array =>
+    new Uint8Array(Buffer.concat(numbers.map((number) => Buffer.from(number ?? "", "base64url"))));
+  if (keyTypeOf(key) === "ecdsa-p256") return { type: "p256", hash, point: decode(x, y) };
+  return { type: "rsa", hash, modulus: decode(n), exponent: Number(key.asymmetricKeyDetails?.publicExponent) };
+}
