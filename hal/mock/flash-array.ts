@@ -1,0 +1,167 @@
+import type { FlashGeometry } from "../flash.js";
+import { portableBytes } from "./bytes.js";
+import { tear } from "./tearing.js";
+
+export type FlashOperation =
+  | { readonly kind: "erase"; readonly offset: number }
+  | { readonly kind: "program"; readonly offset: number; readonly data: Uint8Array };
+
+const ERASED = 0xff;
+const MAX_BLOCK_SIZE = 0x1000;
+
+/** Storage is by the block, so that a 256 KiB sector costs no more than what is written in it. */
+interface Block {
+  readonly bytes: Uint8Array;
+  /** On ECC flash, where a block is a page: its check bits do not match. */
+  torn: boolean;
+}
+
+/** The cells of a flash part: what outlasts the power. Erased blocks take no memory, and copies share theirs. */
+export class FlashArray {
+  readonly geometry: FlashGeometry;
+  readonly #blockSize: number;
+  #blocks = new Map<number, Block>();
+  /** The blocks that no copy shares. */
+  #owned = new Set<number>();
+
+  constructor(geometry: FlashGeometry) {
+    this.geometry = geometry;
+    this.#blockSize = geometry.ecc ? geometry.pageSize : Math.min(geometry.sectorSize, MAX_BLOCK_SIZE);
+  }
+
+  /** From a raw dump. A dump has no check bits, so a page of 0xFF counts as erased, and any other as sound. */
+  static fromDump(geometry: FlashGeometry, dump: Uint8Array): FlashArray {
+    const array = new FlashArray(geometry);
+    array.#forEachPiece(0, dump.length, (_index, _start, done, length) => {
+      const piece = dump.subarray(done, done + length);
+      if (!portableBytes.isFilled(piece, ERASED)) array.load(done, piece);
+    });
+    return array;
+  }
+
+  copy(): FlashArray {
+    const copy = new FlashArray(this.geometry);
+    copy.#blocks = new Map(this.#blocks);
+    this.#owned = new Set();
+    return copy;
+  }
+
+  /** The offset after the last block that is not erased. */
+  get usedSize(): number {
+    let last = -1;
+    for (const index of this.#blocks.keys()) last = Math.max(last, index);
+    return (last + 1) * this.#blockSize;
+  }
+
+  /** Sets contents as a debug probe would, whatever was there. */
+  load(offset: number, data: Uint8Array): void {
+    this.#forEachPiece(offset, data.length, (index, start, done, length) => {
+      const block = this.#writable(index);
+      block.bytes.set(data.subarray(done, done + length), start);
+      block.torn = false;
+    });
+  }
+
+  /** The cells as they are, without the ECC's objections. */
+  dump(offset: number, length: number): Uint8Array {
+    const bytes = new Uint8Array(length);
+    this.#copyOut(offset, bytes, false);
+    return bytes;
+  }
+
+  read(offset: number, into: Uint8Array): void {
+    this.#copyOut(offset, into, this.geometry.ecc);
+  }
+
+  isErased(offset: number, length: number): boolean {
+    let erased = true;
+    this.#forEachPiece(offset, length, (index, start, _done, count) => {
+      const block = this.#blocks.get(index);
+      if (!block || !erased) return;
+      erased = !this.geometry.ecc && portableBytes.isFilled(block.bytes.subarray(start, start + count), ERASED);
+    });
+    return erased;
+  }
+
+  /** Throws if the part would refuse the operation. */
+  check(operation: FlashOperation): void {
+    const { sectorSize, pageSize, ecc } = this.geometry;
+    const { offset } = operation;
+    const length = operation.kind === "erase" ? sectorSize : operation.data.length;
+    this.#checkRange(offset, length);
+    let problem: string | undefined;
+    if (operation.kind === "erase") {
+      if (offset % sectorSize !== 0) problem = "it is not the start of a sector";
+    } else if (length === 0 || (offset % pageSize) + length > pageSize) problem = "the data must lie within one page";
+    else if (ecc && length !== pageSize) problem = "ECC flash takes whole pages";
+    else if (ecc && !this.isErased(offset, length)) problem = "the page was programmed since its last erase";
+    if (problem) throw new Error(`flash refuses to ${operation.kind} at 0x${offset.toString(16)}: ${problem}`);
+  }
+
+  /** Carries out a checked operation. Given `random`, the power fails inside it. */
+  apply(operation: FlashOperation, random?: () => number): void {
+    const { offset } = operation;
+    if (operation.kind === "erase" && !random) {
+      this.#forEachPiece(offset, this.geometry.sectorSize, (index) => {
+        this.#blocks.delete(index);
+        this.#owned.delete(index);
+      });
+      return;
+    }
+    const goal = this.dump(offset, operation.kind === "erase" ? this.geometry.sectorSize : operation.data.length);
+    if (operation.kind === "erase") goal.fill(ERASED);
+    else for (let index = 0; index < goal.length; index++) goal[index] &= operation.data[index];
+    if (!random) {
+      this.load(offset, goal);
+      return;
+    }
+    const cells = this.dump(offset, goal.length);
+    tear(cells, goal, random);
+    this.load(offset, cells);
+    if (!this.geometry.ecc) return;
+    this.#forEachPiece(offset, cells.length, (index) => {
+      this.#writable(index).torn = true;
+    });
+  }
+
+  #copyOut(offset: number, into: Uint8Array, checkEcc: boolean): void {
+    this.#forEachPiece(offset, into.length, (index, start, done, length) => {
+      const block = this.#blocks.get(index);
+      if (checkEcc && (!block || block.torn)) {
+        throw new Error(`ECC fault at 0x${(offset + done).toString(16)}: the page is ${block ? "torn" : "erased"}`);
+      }
+      if (!block) into.fill(ERASED, done, done + length);
+      else into.set(length === this.#blockSize ? block.bytes : block.bytes.subarray(start, start + length), done);
+    });
+  }
+
+  #writable(index: number): Block {
+    const present = this.#blocks.get(index);
+    if (present && this.#owned.has(index)) return present;
+    const bytes = present ? present.bytes.slice() : new Uint8Array(this.#blockSize).fill(ERASED);
+    const block = { bytes, torn: present?.torn ?? false };
+    this.#blocks.set(index, block);
+    this.#owned.add(index);
+    return block;
+  }
+
+  #checkRange(offset: number, length: number): void {
+    if (!(Number.isInteger(offset) && offset >= 0 && length >= 0 && offset + length <= this.geometry.size)) {
+      throw new RangeError(`${length} bytes at 0x${offset.toString(16)} are outside the flash`);
+    }
+  }
+
+  #forEachPiece(
+    offset: number,
+    total: number,
+    visit: (index: number, start: number, done: number, length: number) => void,
+  ): void {
+    this.#checkRange(offset, total);
+    for (let done = 0; done < total; ) {
+      const start = (offset + done) % this.#blockSize;
+      const length = Math.min(this.#blockSize - start, total - done);
+      visit((offset + done - start) / this.#blockSize, start, done, length);
+      done += length;
+    }
+  }
+}
