@@ -8,6 +8,10 @@ export interface Bus {
   write32(address: number, value: number): void;
   readBlock(address: number, into: Uint8Array): void;
   writeBlock(address: number, data: Uint8Array): void;
+  /** Stores as much of the text's UTF-8 as fits in `capacity` bytes of RAM, and gives the number of bytes stored. */
+  writeText(address: number, capacity: number, text: string): number;
+  /** Whether every byte of a range of memory is `value`. */
+  isFilled(address: number, length: number, value: number): boolean;
   /** Sets aside zeroed, uncached RAM that never moves, for the ROM and for DMA, until the next reset or jump. */
   reserve(length: number, alignment: number): number;
   /** Runs a sequence (see sequence.ts) from RAM with interrupts off, so flash may be unreadable meanwhile. */

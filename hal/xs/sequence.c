@@ -1,0 +1,93 @@
+// Executes the steps that hal/nxp/sequence.ts builds. Flash may be unreadable meanwhile, so the code, the words and the
+// stack are all in RAM, and nothing here may become a library call or a table in .rodata.
+#include <stdbool.h>
+#include <stdint.h>
+
+#pragma GCC optimize("no-jump-tables", "no-tree-switch-conversion")
+
+enum { WRITE8 = 1, WRITE16, WRITE32, MODIFY, POLL, REPEAT, COPY, SWEEP, SEND, CALL, BARRIER, DELAY, CLEANUP };
+
+#define TIMED_OUT 0xffff0000u
+#define INLINE static inline __attribute__((always_inline))
+#define AT(type, address) (*(volatile type *)(uintptr_t)(address))
+
+typedef uint32_t (*Native)(uint32_t, uint32_t, uint32_t, uint32_t, uint32_t, uint32_t);
+
+INLINE bool poll(uint32_t address, uint32_t mask, uint32_t value, uint32_t turns) {
+  while (turns--)
+    if ((AT(uint32_t, address) & mask) == value) return true;
+  return false;
+}
+
+INLINE bool send(const uint32_t *operand) {
+  for (uint32_t next = operand[3]; AT(uint8_t, next); next++) {
+    if (!poll(operand[0], operand[1], operand[1], operand[4])) return false;
+    AT(uint32_t, operand[2]) = AT(uint8_t, next);
+  }
+  return true;
+}
+
+// The caller pops the arguments, so a function that takes fewer than six ignores the rest.
+INLINE uint32_t call(const uint32_t *operand, uint32_t count) {
+#define ARGUMENT(index) (index < count ? operand[index] : 0)
+  return ((Native)(uintptr_t)operand[0])(ARGUMENT(1), ARGUMENT(2), ARGUMENT(3), ARGUMENT(4), ARGUMENT(5), ARGUMENT(6));
+}
+
+// A step that neither branches nor gives a result. False if it waited in vain.
+INLINE bool perform(uint32_t opcode, const uint32_t *operand) {
+  switch (opcode) {
+  case WRITE8:
+    AT(uint8_t, operand[0]) = (uint8_t)operand[1];
+    return true;
+  case WRITE16:
+    AT(uint16_t, operand[0]) = (uint16_t)operand[1];
+    return true;
+  case WRITE32:
+    AT(uint32_t, operand[0]) = operand[1];
+    return true;
+  case MODIFY:
+    AT(uint32_t, operand[0]) = (AT(uint32_t, operand[0]) & ~operand[1]) | operand[2];
+    return true;
+  case POLL:
+    return poll(operand[0], operand[1], operand[2], operand[3]);
+  case COPY:
+    for (uint32_t index = 0; index < operand[2]; index++)
+      AT(uint32_t, operand[0] + 4 * index) = AT(uint32_t, operand[1] + 4 * index);
+    return true;
+  case SWEEP:
+    for (uint32_t index = 0; index < operand[3]; index++) AT(uint32_t, operand[0]) = operand[1] + operand[2] * index;
+    return true;
+  case SEND:
+    return send(operand);
+  case BARRIER:
+    __asm__ volatile("dsb\n\tisb" ::: "memory");
+    return true;
+  case DELAY:
+    for (uint32_t left = operand[0]; left; left--) __asm__ volatile("");
+    return true;
+  default:
+    return false;
+  }
+}
+
+__attribute__((section(".ramfunc"), noinline)) uint32_t sequenceRun(const uint32_t *words, uint32_t count) {
+  uint32_t result = 0, failure = 0, repeats = 0;
+  bool skipping = false;
+  for (uint32_t next = 0; next < count;) {
+    const uint32_t at = next, opcode = words[at] & 0xff, length = words[at] >> 8;
+    const uint32_t *operand = words + at + 1;
+    next += 1 + length;
+    if (opcode == CLEANUP) skipping = false;
+    else if (skipping) continue;
+    else if (opcode == CALL) result = call(operand, length);
+    else if (opcode == REPEAT) {
+      const bool done = poll(operand[0], operand[1], operand[2], 1);
+      repeats++;
+      skipping = !done && repeats >= operand[3];
+      if (done || skipping) repeats = 0;
+      else next = at - operand[4];
+    } else skipping = !perform(opcode, operand);
+    if (skipping && !failure) failure = TIMED_OUT + at;
+  }
+  return failure ? failure : result;
+}
