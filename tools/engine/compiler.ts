@@ -1,0 +1,34 @@
+// A C compiler whose objects are cached.
+import { readFileSync } from "node:fs";
+import { basename } from "node:path";
+import { Refusal } from "../../common/refusal.js";
+import { cached, fingerprint } from "./cache.js";
+import { ProgramError, runProgram } from "./process.js";
+
+export interface Compiler {
+  readonly command: string;
+  readonly version: string;
+}
+
+/** `remedy` says how to get the compiler. */
+export async function findCompiler(command: string, remedy: string): Promise<Compiler> {
+  try {
+    return { command, version: await runProgram(command, ["--version"]) };
+  } catch (error) {
+    const cause = error instanceof ProgramError && error.missing ? "was not found" : "does not run";
+    throw new Refusal(`the C compiler ${command} ${cause}: ${remedy}`);
+  }
+}
+
+/** `headers` are the contents of every header that may change while `flags` stay the same. */
+export function compileObject(
+  compiler: Compiler,
+  source: string,
+  flags: readonly string[],
+  headers: readonly Uint8Array[],
+): Promise<string> {
+  const key = fingerprint([compiler.version, ...flags, ...headers, readFileSync(source)]);
+  return cached(`objects/${basename(source)}-${key}.o`, async (object) => {
+    await runProgram(compiler.command, [...flags, "-c", source, "-o", object]);
+  });
+}
