@@ -4,7 +4,7 @@ import { readInput } from "../files.js";
 import { parseIntelHex } from "./intel-hex.js";
 import { parseSRecords } from "./s-record.js";
 import { MAX_FIRMWARE_SIZE } from "./segments.js";
-import { decodeText } from "./text.js";
+import { decodeText, isText } from "./text.js";
 
 export interface Firmware {
   readonly bytes: Uint8Array;
@@ -45,6 +45,6 @@ export function parseFirmware(file: Uint8Array, named: FirmwareFormat): Firmware
 function formatByContent(start: string): FirmwareFormat | undefined {
   const record = /^[ \t]*(:|S\d)[0-9a-f]{8}/im.exec(start);
   // Only text may come before the first record: machine code can hold such a string too.
-  if (!record || /[^\P{Cc}\s]/u.test(start.slice(0, record.index))) return undefined;
+  if (!record || !isText(start.slice(0, record.index))) return undefined;
   return record[1] === ":" ? "hex" : "srec";
 }

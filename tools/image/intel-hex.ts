@@ -4,7 +4,7 @@ import { joinSegments, type Segment } from "./segments.js";
 import { linesOf } from "./text.js";
 
 // The package's typings describe an ES module, but Node loads its CommonJS build.
-const MemoryMap: typeof import("nrf-intel-hex").default.default = createRequire(import.meta.url)("nrf-intel-hex");
+const MemoryMap: typeof import("nrf-intel-hex").default = createRequire(import.meta.url)("nrf-intel-hex");
 
 /** nrf-intel-hex computes addresses as signed 32-bit numbers. Every board's flash lies below this. */
 const ADDRESS_LIMIT = 0x80000000;

@@ -1,7 +1,7 @@
 // Finds the key in a file's bytes. OpenSSL does the parsing; this only takes off what people and tools put around it.
 import { createPrivateKey, createPublicKey, type KeyObject } from "node:crypto";
 import { Refusal } from "../../common/refusal.js";
-import { decodeText, linesOf } from "./text.js";
+import { decodeText, isText, linesOf } from "./text.js";
 
 export const MAX_KEY_FILE_SIZE = 64 * 1024;
 
@@ -18,11 +18,17 @@ export function parseKey(bytes: Uint8Array, password?: string): KeyObject {
   return key ?? parsePem(decodeText(bytes), password);
 }
 
-/** Whether overwriting these bytes could lose a private key, even one that xsboot cannot use. */
-export function holdsPrivateKey(bytes: Uint8Array): boolean {
-  if (/-----BEGIN [A-Z0-9 ]{0,30}PRIVATE KEY|PuTTY-User-Key-File/.test(decodeText(bytes))) return true;
+/** Whether the bytes are a key file, even one that xsboot cannot use. Firmware with a key inside it is not one. */
+export function isKeyFile(bytes: Uint8Array): boolean {
+  const text = decodeText(bytes);
+  if (isText(text)) return /-----BEGIN [A-Z0-9 ]{0,30}KEY|PuTTY-User-Key-File/.test(text);
+  return bytes[0] === DER_SEQUENCE && canParse(bytes);
+}
+
+function canParse(bytes: Uint8Array): boolean {
   try {
-    return parseKey(bytes).type === "private";
+    parseKey(bytes);
+    return true;
   } catch (error) {
     return error instanceof PasswordNeeded;
   }
@@ -44,7 +50,7 @@ function parseDer(key: Buffer, passphrase?: string): KeyObject | undefined {
     }
   }
   // A wrong password fails like any other damage. Without one, an encrypted key says what it is.
-  if (passphrase !== undefined && holdsPrivateKey(key)) throw wrongPassword();
+  if (passphrase !== undefined && canParse(key)) throw wrongPassword();
   return undefined;
 }
 

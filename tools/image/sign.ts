@@ -18,9 +18,9 @@ import { encodeTrailer, SET, TRAILER_LENGTH, UNSET } from "../../common/trailer.
 import type { Version } from "../../common/version.js";
 import { publicKeyBytes, trustedKeyOf } from "./keys.js";
 
-export const DEFAULT_HEADER_SIZE = 0x400;
+const DEFAULT_HEADER_SIZE = 0x400;
 /** Where in the header SBL looks for the key context of encrypted XIP. */
-export const KEY_INFO_OFFSET = 0x100;
+const KEY_INFO_OFFSET = 0x100;
 const PADDED_ECDSA_LENGTH = 72;
 const MAX_AREA_SIZE = 0xffff;
 
@@ -61,6 +61,15 @@ export function parseVersion(text: string): Version {
   return { major, minor, revision, build };
 }
 
+export function encodeVersion({ major, minor, revision, build }: Version): Uint8Array {
+  const bytes = Buffer.alloc(8);
+  bytes.writeUInt8(major, 0);
+  bytes.writeUInt8(minor, 1);
+  bytes.writeUInt16LE(revision, 2);
+  bytes.writeUInt32LE(build, 4);
+  return bytes;
+}
+
 /** What the hash and the signature cover: header, payload and protected TLVs. */
 export function signedBytes(payload: Uint8Array, options: SignOptions): Uint8Array {
   const { version, headerSize = DEFAULT_HEADER_SIZE, keyInfo, securityCounter } = options;
@@ -81,10 +90,7 @@ export function signedBytes(payload: Uint8Array, options: SignOptions): Uint8Arr
   header.writeUInt16LE(protectedArea.length, 10);
   header.writeUInt32LE(payload.length, 12);
   header.writeUInt32LE(options.flags ?? 0, 16);
-  header.writeUInt8(version.major, 20);
-  header.writeUInt8(version.minor, 21);
-  header.writeUInt16LE(version.revision, 22);
-  header.writeUInt32LE(version.build, 24);
+  header.set(encodeVersion(version), 20);
   if (keyInfo) {
     const end = KEY_INFO_OFFSET + keyInfo.length;
     if (end > headerSize) {

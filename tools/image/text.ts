@@ -10,3 +10,8 @@ export function decodeText(bytes: Uint8Array): string {
 export function linesOf(text: string): string[] {
   return text.split(/\r\n|\r|\n/).map((line) => line.replaceAll("\x1a", "").trim());
 }
+
+/** False if it has control codes that no text file has. */
+export function isText(text: string): boolean {
+  return !/[^\P{Cc}\s]/u.test(text.replaceAll("\x1a", ""));
+}

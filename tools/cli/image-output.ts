@@ -1,0 +1,28 @@
+import { accessSync, constants, existsSync } from "node:fs";
+import { dirname } from "node:path";
+import { Refusal } from "../../common/refusal.js";
+import { causeOf, writeOutput } from "../files.js";
+import { refuseToOverwriteKey } from "../image/key-guard.js";
+
+export type Output = readonly [path: string, data: Uint8Array | string];
+
+/** Checks every file before it writes the first, so that a refusal leaves them all as they were. */
+export function writeOutputs(...outputs: Output[]): void {
+  for (const [path, data] of outputs) {
+    refuseToOverwriteKey(path, data);
+    try {
+      if (!existsSync(path)) accessSync(dirname(path), constants.W_OK);
+    } catch (error) {
+      throw new Refusal(`cannot write ${path}: ${causeOf(error)}`);
+    }
+  }
+  for (const [path, data] of outputs) writeOutput(path, data);
+}
+
+export function warn(message: string): void {
+  process.stderr.write(`xsboot: warning: ${message}\n`);
+}
+
+export function examples(...commandLines: string[]): string {
+  return `\nExample:\n${commandLines.map((line) => `  xsboot ${line}`).join("\n")}`;
+}

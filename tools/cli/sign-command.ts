@@ -1,0 +1,209 @@
+import { createHash } from "node:crypto";
+import { resolve } from "node:path";
+import type { Command } from "commander";
+import { hex, viewOf } from "../../common/binary.js";
+import { HEADER_LENGTH, IMAGE_MAGIC } from "../../common/image.js";
+import { Refusal } from "../../common/refusal.js";
+import { TRAILER_LENGTH } from "../../common/trailer.js";
+import { UsageError } from "../errors.js";
+import { readInput } from "../files.js";
+import { checkSignature } from "../image/check.js";
+import { type Firmware, formatByName, readFirmwareFile } from "../image/firmware-file.js";
+import { encodeIntelHex } from "../image/intel-hex.js";
+import { isKeyFile, MAX_KEY_FILE_SIZE } from "../image/key-format.js";
+import { loadKey } from "../image/keys.js";
+import { encodeVersion, padImage, type SignOptions, signedBytes, signImage, type TlvEntry } from "../image/sign.js";
+import { decodeText } from "../image/text.js";
+import { examples, type Output, warn, writeOutputs } from "./image-output.js";
+import { type SignFlags, signCommand } from "./sign-options.js";
+
+const TLV_DEPENDENCY = 0x40;
+const FLAG_ROM_FIXED = 0x100;
+const MAX_PART_SIZE = 0xffff;
+const USUAL_SECTOR_SIZE = 4096;
+
+export function addSignCommands(program: Command): void {
+  const layout = "--version 1.2 --header-size 0x400 --pad-header --slot-size 0x100000";
+  const add = (name: string, description: string, example: string): Command => {
+    const command = signCommand(name).copyInheritedSettings(program).description(description);
+    program.addCommand(command.addHelpText("after", examples(example)));
+    return command;
+  };
+  add("sign", "turn a program into a signed image", `sign --key private.pem ${layout} sfw.bin newapp.bin`).action(
+    async (infile: string, outfile: string, flags: SignFlags) => {
+      await makeImage(infile, outfile, flags);
+      if ((flags.key ?? flags.fixSig ?? flags.vectorToSign) === undefined) {
+        warn("without --key the image has a hash but no signature");
+      }
+    },
+  );
+  add("create", "the same as sign; by custom used without a key", `create ${layout} sfw.bin unsigned.bin`).action(
+    makeImage,
+  );
+}
+
+async function makeImage(infile: string, outfile: string, flags: SignFlags): Promise<void> {
+  checkFlags(outfile, flags);
+  const { bytes: payload, address } = readPayload(infile, flags);
+  const options = await signOptionsOf(flags);
+  if (flags.vectorToSign) {
+    const signed = signedBytes(payload, options);
+    writeOutputs([outfile, flags.vectorToSign === "digest" ? createHash("sha256").update(signed).digest() : signed]);
+    return;
+  }
+  const image = signImage(payload, options);
+  checkFit(image, flags);
+  const outputs: Output[] = [[outfile, encodeOutput(outfile, image, flags.hexAddr ?? address, flags)]];
+  const signature = provenSignature(image, options);
+  if (flags.sigOut !== undefined) outputs.push([flags.sigOut, Buffer.from(signature).toString("base64")]);
+  writeOutputs(...outputs);
+  if (flags.dependencies) warn("the dependencies are recorded, but SBL does not check them");
+  if (flags.slotSize > 0 && image.length > flags.slotSize - USUAL_SECTOR_SIZE) {
+    warn("the image reaches the slot's last 4 KiB; in swap mode SBL refuses one that reaches the last sector");
+  }
+}
+
+function checkFlags(outfile: string, flags: SignFlags): void {
+  if (formatByName(outfile) === "srec") throw new UsageError("S-record is only read; name a .bin or .hex output");
+  if (flags.fixSig !== undefined && flags.fixSigPubkey === undefined)
+    throw new UsageError("--fix-sig needs --fix-sig-pubkey");
+  if (flags.fixSigPubkey !== undefined && (flags.fixSig ?? flags.vectorToSign) === undefined) {
+    throw new UsageError("--fix-sig-pubkey needs --fix-sig");
+  }
+  if (flags.sigOut !== undefined) {
+    if ((flags.key ?? flags.fixSig) === undefined) throw new UsageError("--sig-out needs --key");
+    if (resolve(flags.sigOut) === resolve(outfile))
+      throw new UsageError("--sig-out names the image; choose another file");
+  }
+  if (flags.pad && Number(flags.maxAlign ?? flags.align) > 8) {
+    throw new Refusal("SBL reads only a trailer aligned to 8 bytes; use --align 8 or less, and no larger --max-align");
+  }
+  if (flags.pad && flags.erasedVal === "0")
+    throw new Refusal("every board's flash erases to 0xff; leave out --erased-val");
+}
+
+/** The program alone, and the address of the header that will precede it. */
+function readPayload(infile: string, { headerSize, padHeader }: SignFlags): Firmware {
+  const { bytes, address } = readFirmwareFile(infile);
+  if (bytes.length >= HEADER_LENGTH && viewOf(bytes).getUint32(0, true) === IMAGE_MAGIC) {
+    throw new Refusal(`${infile} is an image already; give the program that it was made from`);
+  }
+  if (bytes.length <= MAX_KEY_FILE_SIZE && isKeyFile(bytes)) {
+    throw new Refusal(`${infile} is a key, not a program; give a key with --key`);
+  }
+  const hasRoom = bytes.length > headerSize && bytes.subarray(0, headerSize).every((byte) => byte === 0);
+  if (padHeader) {
+    if (hasRoom)
+      warn("the input starts with a header's worth of zeros; if they are for the header, leave out --pad-header");
+    return { bytes, address: address === undefined ? undefined : address - headerSize };
+  }
+  if (!hasRoom)
+    throw new Refusal(`${infile} does not start with ${hex(headerSize)} zeros for the header; add --pad-header`);
+  return { bytes: bytes.subarray(headerSize), address };
+}
+
+async function signOptionsOf(flags: SignFlags): Promise<SignOptions> {
+  const { version, securityCounter, keyInfo, fixSig } = flags;
+  const keyPath = flags.key ?? flags.fixSigPubkey;
+  return {
+    version,
+    headerSize: flags.headerSize,
+    headerFill: flags.padHeader ? Number(flags.erasedVal ?? 0) : 0,
+    keyInfo: keyInfo === undefined ? undefined : readKeyInfo(keyInfo),
+    securityCounter:
+      securityCounter === "auto"
+        ? version.major * 2 ** 24 + version.minor * 2 ** 16 + version.revision
+        : securityCounter,
+    protectedTlvs: [...dependencyTlvs(flags), ...customTlvs(flags)],
+    loadAddress: flags.romFixed,
+    flags: flags.romFixed ? FLAG_ROM_FIXED : 0,
+    publicKeyFormat: flags.publicKeyFormat,
+    padSignature: flags.padSig,
+    signature: fixSig === undefined ? undefined : readSignature(fixSig),
+    key: keyPath === undefined ? undefined : await loadKey(keyPath),
+  };
+}
+
+function readKeyInfo(path: string): Uint8Array {
+  const bytes = readInput(path, "key info", MAX_PART_SIZE);
+  if (bytes.length === 0) throw new Refusal(`the key info ${path} is empty; make it again`);
+  // The header is not secret, and the two flags are easily mixed up.
+  if (isKeyFile(bytes)) throw new Refusal(`${path} is a key, not a wrapped key context; give a key with --key`);
+  return bytes;
+}
+
+function readSignature(path: string): Uint8Array {
+  const bytes = readInput(path, "signature", MAX_PART_SIZE);
+  const text = decodeText(bytes);
+  return /^[\w+/=\s-]+$/.test(text) ? Buffer.from(text.replace(/\s/g, ""), "base64") : bytes;
+}
+
+function dependencyTlvs({ dependencies = [] }: SignFlags): TlvEntry[] {
+  return dependencies.map(([image, version]) => ({
+    type: TLV_DEPENDENCY,
+    value: Uint8Array.of(image, 0, 0, 0, ...encodeVersion(version)),
+  }));
+}
+
+function customTlvs({ customTlv = [], customTlvFile = [] }: SignFlags): TlvEntry[] {
+  const entries = [
+    ...customTlv.map(([type, text]) => {
+      if (!text.startsWith("0x")) return { type, value: Buffer.from(text) };
+      if (!/^0x([\da-f]{2})*$/i.test(text))
+        throw new UsageError(`the TLV value ${text} needs two hex digits for each byte`);
+      return { type, value: Buffer.from(text.slice(2), "hex") };
+    }),
+    ...customTlvFile.map(([type, path]) => ({ type, value: readInput(path, "TLV file", MAX_PART_SIZE) })),
+  ];
+  const repeated = entries.find(({ type }, index) => entries.findIndex((other) => other.type === type) < index);
+  if (repeated) throw new UsageError(`the TLV tag ${hex(repeated.type)} is given twice; use each once`);
+  return entries;
+}
+
+/** The rule of NXP's imgtool, where a slot size of 0 means no limit. */
+function checkFit(image: Uint8Array, { slotSize, maxSectors, align, overwriteOnly }: SignFlags): void {
+  const reserved = TRAILER_LENGTH + (overwriteOnly ? 0 : 3 * maxSectors * Number(align));
+  if (slotSize > 0 && image.length + reserved > slotSize) {
+    throw new Refusal(
+      `the image (${hex(image.length)} bytes) and its trailer (${hex(reserved)}) exceed the slot (${hex(slotSize)}); ` +
+        "shrink the program or check --slot-size",
+    );
+  }
+}
+
+function encodeOutput(
+  outfile: string,
+  image: Uint8Array,
+  address: number | undefined,
+  flags: SignFlags,
+): Uint8Array | string {
+  const bytes = flags.pad ? padImage(image, flags.slotSize, flags) : image;
+  if (formatByName(outfile) !== "hex") return bytes;
+  if (address === undefined)
+    throw new UsageError("a HEX output needs an address, and the input has none; add --hex-addr");
+  if (address < 0)
+    throw new Refusal("the header would lie below address 0; link the program higher, or add --hex-addr");
+  if (!flags.pad) return encodeIntelHex({ address, bytes });
+  const trailerOffset = bytes.length - TRAILER_LENGTH;
+  return encodeIntelHex(
+    { address, bytes: image },
+    { address: address + trailerOffset, bytes: bytes.subarray(trailerOffset) },
+  );
+}
+
+/** The image's signature, once SBL's code has accepted it. Empty for an unsigned image. */
+function provenSignature(image: Uint8Array, { key, signature }: SignOptions): Uint8Array {
+  if (!key) return new Uint8Array();
+  try {
+    const { tlvs } = checkSignature(image, [key]);
+    return image.subarray(tlvs[tlvs.length - 1].offset);
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    throw new Refusal(
+      signature
+        ? "the signature does not match this image and key; sign what --vector-to-sign writes for the same flags, " +
+            "with RSA-PSS (SHA-256, 32-byte salt) or with ECDSA in DER"
+        : "the key is damaged: its public half does not match its private half; restore it from a backup",
+    );
+  }
+}

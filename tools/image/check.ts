@@ -1,0 +1,28 @@
+// The host judges an image with the very code that SBL runs.
+import type { KeyObject } from "node:crypto";
+import { bufferSource } from "../../common/byte-source.js";
+import { type Image, parseImage } from "../../common/image.js";
+import { finish } from "../../common/task.js";
+import { verifyHash, verifyImage } from "../../common/verify.js";
+import { portableBytes } from "../../hal/mock/bytes.js";
+import { portableCrypto } from "../../hal/mock/crypto.js";
+import { trustedKeyOf } from "./keys.js";
+
+const KERNELS = { bytes: portableBytes, crypto: portableCrypto };
+const BUFFER_SIZE = 4096;
+
+/** Throws a Refusal unless the image is whole. That says nothing of who made it. */
+export function checkHash(bytes: Uint8Array): Image {
+  const source = bufferSource(bytes);
+  const image = parseImage(source);
+  finish(verifyHash(KERNELS, source, image, new Uint8Array(BUFFER_SIZE)));
+  return image;
+}
+
+/** Throws a Refusal unless the image is whole and one of `keys` signed it. */
+export function checkSignature(bytes: Uint8Array, keys: readonly KeyObject[]): Image {
+  const source = bufferSource(bytes);
+  const image = parseImage(source);
+  finish(verifyImage(KERNELS, keys.map(trustedKeyOf), source, image, new Uint8Array(BUFFER_SIZE)));
+  return image;
+}
