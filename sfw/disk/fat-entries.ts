@@ -29,8 +29,10 @@ export function fatEntryReader({ disk, bits }: Volume, search: NameSearch): Entr
         aliasChecksum = block[at + 13];
       } else if (first !== previous - 1 || block[at + 13] !== aliasChecksum) return undefined;
       part = first & ~LAST_PART;
-      longName =
-        utf16(view, at + 1, at + 11) + utf16(view, at + 14, at + 26) + utf16(view, at + 28, at + 32) + longName;
+      let text = utf16(view, at + 1, at + 11);
+      if (text.length === 5) text += utf16(view, at + 14, at + 26);
+      if (text.length === 11) text += utf16(view, at + 28, at + 32);
+      longName = text + longName;
       return undefined;
     }
 

@@ -53,8 +53,7 @@ export function utf16(view: DataView, at: number, end: number): string {
   let text = "";
   for (; at < end; at += 2) {
     const unit = view.getUint16(at, true);
-    // FAT pads a name with 0xFFFF after its NUL.
-    if (unit === 0 || unit === 0xffff) break;
+    if (unit === 0) break;
     text += String.fromCharCode(unit);
   }
   return text;

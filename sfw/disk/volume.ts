@@ -19,47 +19,39 @@ export interface Volume {
 }
 
 export const EXFAT_BITS = 32;
-
-/** Name, offset, signature. The first two come with a FAT boot sector, so they are looked for before it. */
-const OTHER_FORMATS: readonly (string | number)[] = [
-  ...["BitLocker", 3, "-FVE-FS-"],
-  ...["BitLocker", 424, "\x3b\xd6\x67\x49\x29\x2e\xd8\x4a"],
-  ...["NTFS", 3, "NTFS    "],
-  ...["ReFS", 3, "ReFS"],
-  ...["APFS", 32, "NXSB"],
-  ...["LUKS", 0, "LUKS\xba\xbe"],
-  ...["XFS", 0, "XFSB"],
-  ...["F2FS", 1024, "\x10\x20\xf5\xf2"],
-  ...["ext4 (or ext2, ext3)", 1080, "\x53\xef"],
-  ...["HFS+", 1024, "H+"],
-  ...["HFS+", 1024, "HX"],
-  ...["ISO 9660", 32769, "CD001"],
-  ...["UDF", 32769, "BEA01"],
-  ...["Btrfs", 65600, "_BHRfS_M"],
-];
+const BITLOCKER_GUID_START = "\x3b\xd6\x67\x49\x29\x2e\xd8\x4a";
 
 /** The volume at `start`, the name of a format that cannot be read, or undefined if nothing known is there. */
 export function openVolume(disk: DiskReader, start: number): Volume | string | undefined {
   if (start >= disk.size) return undefined;
-  const encrypted = otherFormat(disk, start, 2 * 3);
-  if (encrypted) return encrypted;
+  // BitLocker comes with a FAT boot sector, and BitLocker To Go with a whole decoy volume.
+  if (disk.has(start + 3, "-FVE-FS-") || disk.has(start + 424, BITLOCKER_GUID_START)) return "BitLocker";
   const exfat = disk.has(start + 3, "EXFAT   ");
   const volume = exfat ? exfatVolume(disk, start) : fatVolume(disk, start);
   if (volume) return volume;
   const claimsFat = exfat || disk.has(start + 54, "FAT1") || disk.has(start + 82, "FAT32");
-  const other = otherFormat(disk, start, OTHER_FORMATS.length);
+  const other = otherFormat(disk, start);
   if (claimsFat && !other) throw new Damage("the volume's boot sector is damaged");
   return other;
 }
 
-function otherFormat(disk: DiskReader, start: number, end: number): string | undefined {
-  for (let index = 0; index < end; index += 3) {
-    const position = start + (OTHER_FORMATS[index + 1] as number);
-    if (disk.has(position, OTHER_FORMATS[index + 2] as string)) return OTHER_FORMATS[index] as string;
-  }
+/** Not a table, which would live on the heap. */
+function otherFormat(disk: DiskReader, start: number): string | undefined {
+  if (disk.has(start + 3, "NTFS    ")) return "NTFS";
+  if (disk.has(start + 3, "ReFS")) return "ReFS";
+  if (disk.has(start + 32, "NXSB")) return "APFS";
+  if (disk.has(start, "LUKS\xba\xbe")) return "LUKS";
+  if (disk.has(start, "XFSB")) return "XFS";
+  if (disk.has(start + 1024, "\x10\x20\xf5\xf2")) return "F2FS";
+  if (disk.has(start + 1080, "\x53\xef")) return "ext4/ext3/ext2";
+  if (disk.has(start + 1024, "H+") || disk.has(start + 1024, "HX")) return "HFS+";
+  if (disk.has(start + 32769, "CD001")) return "ISO 9660";
+  if (disk.has(start + 32769, "BEA01")) return "UDF";
+  if (disk.has(start + 65600, "_BHRfS_M")) return "Btrfs";
   return undefined;
 }
 
+/** The boot sector is the loaded block, here and for exFAT. */
 function fatVolume(disk: DiskReader, start: number): Volume | undefined {
   const { block } = disk;
   const sectorSize = disk.u16(11);
