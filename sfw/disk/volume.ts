@@ -35,7 +35,6 @@ export function openVolume(disk: DiskReader, start: number): Volume | string | u
   return other;
 }
 
-/** Not a table, which would live on the heap. */
 function otherFormat(disk: DiskReader, start: number): string | undefined {
   if (disk.has(start + 3, "NTFS    ")) return "NTFS";
   if (disk.has(start + 3, "ReFS")) return "ReFS";
