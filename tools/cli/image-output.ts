@@ -1,4 +1,4 @@
-import { accessSync, constants, existsSync } from "node:fs";
+import { accessSync, constants, existsSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import { Refusal } from "../../common/refusal.js";
 import { causeOf, writeOutput } from "../files.js";
@@ -12,6 +12,7 @@ export function writeOutputs(...outputs: Output[]): void {
     refuseToOverwriteKey(path, data);
     try {
       if (!existsSync(path)) accessSync(dirname(path), constants.W_OK);
+      else if (statSync(path).isDirectory()) throw new Error("it is a folder");
     } catch (error) {
       throw new Refusal(`cannot write ${path}: ${causeOf(error)}`);
     }

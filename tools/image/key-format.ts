@@ -14,21 +14,22 @@ const LEGACY_ENCRYPTION = /Proc-Type:\s*4,ENCRYPTED\s+DEK-Info:\s*([\w-]+,[0-9A-
 
 /** A private or public key of any algorithm. Throws PasswordNeeded if it is encrypted and `password` is left out. */
 export function parseKey(bytes: Uint8Array, password?: string): KeyObject {
-  const key = bytes[0] === DER_SEQUENCE ? parseDer(Buffer.from(bytes), password) : undefined;
-  return key ?? parsePem(decodeText(bytes), password);
+  const text = decodeText(bytes);
+  const isDer = bytes[0] === DER_SEQUENCE && !isText(text);
+  return (isDer && parseDer(Buffer.from(bytes), password)) || parsePem(text, password);
 }
 
 /** Whether the bytes are a key file, even one that xsboot cannot use. Firmware with a key inside it is not one. */
 export function isKeyFile(bytes: Uint8Array): boolean {
   const text = decodeText(bytes);
-  if (isText(text)) return /-----BEGIN [A-Z0-9 ]{0,30}KEY|PuTTY-User-Key-File/.test(text);
-  return bytes[0] === DER_SEQUENCE && canParse(bytes);
+  const start = text.search(/-----BEGIN [A-Z0-9 ]{0,30}KEY|PuTTY-User-Key-File/);
+  if (start >= 0) return isText(text.slice(0, start));
+  return bytes[0] === DER_SEQUENCE && isDerKey(Buffer.from(bytes));
 }
 
-function canParse(bytes: Uint8Array): boolean {
+function isDerKey(bytes: Buffer): boolean {
   try {
-    parseKey(bytes);
-    return true;
+    return parseDer(bytes) !== undefined;
   } catch (error) {
     return error instanceof PasswordNeeded;
   }
@@ -50,7 +51,7 @@ function parseDer(key: Buffer, passphrase?: string): KeyObject | undefined {
     }
   }
   // A wrong password fails like any other damage. Without one, an encrypted key says what it is.
-  if (passphrase !== undefined && canParse(key)) throw wrongPassword();
+  if (passphrase !== undefined && isDerKey(key)) throw wrongPassword();
   return undefined;
 }
 

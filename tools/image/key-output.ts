@@ -10,9 +10,12 @@ export type Encoding = (typeof ENCODINGS)[number];
 const OWNER_ONLY = 0o600;
 
 export function refuseExisting(path: string): void {
-  if (lstatSync(path, { throwIfNoEntry: false })) {
-    throw new Refusal(`${path} exists, and a new key never replaces a file; choose another name`);
+  try {
+    lstatSync(path);
+  } catch {
+    return; // Nothing is there, or the write will say what is wrong with the path.
   }
+  throw new Refusal(`${path} exists, and a new key never replaces a file; choose another name`);
 }
 
 /** Writes PKCS#8 PEM to a new file that only its owner can read. */

@@ -3,7 +3,7 @@ import { Refusal } from "../../common/refusal.js";
 
 /** The largest flash on any board. */
 export const MAX_FIRMWARE_SIZE = 64 * 1024 * 1024;
-const ADDRESS_SPACE = 2 ** 32;
+export const ADDRESS_SPACE = 2 ** 32;
 
 export interface Segment {
   readonly address: number;
