@@ -1,0 +1,107 @@
+// The flash of the RT500 and RT600: read through the 32 KiB cache, written by the boot ROM's FlexSPI NOR driver.
+import type { FlashGeometry } from "../../flash.js";
+import type { BoardSupport } from "../board-support.js";
+import type { Bus } from "../bus.js";
+import { flushAhbBuffers } from "../flexspi.js";
+import { FlexspiFlash, type NorCommands } from "../flexspi-flash.js";
+import { FlexspiRemap } from "../flexspi-remap.js";
+import { runChecked, Sequence } from "../sequence.js";
+
+export const FLEXSPI = 0x40134000;
+export const FCB_OFFSET = 0x400;
+const HADDRSTART = FLEXSPI + 0x420;
+
+const REG0_TOP = 0x40033014;
+const REG1_TOP = 0x40033018;
+const POLSEL = 0x4003301c;
+const CCR = 0x40033800;
+const WHOLE_WINDOW = 0x07fffc00;
+const WRITE_THROUGH = 1;
+const ENABLE_CACHE_AND_WRITE_BUFFER = 3;
+const INVALIDATE_WAYS = 0x05000000;
+const GO = 0x80000000;
+
+// Offsets in the ROM's API tree, in its NOR driver's table, and in the FCB.
+const NOR_DRIVER = 0x1c;
+const PAGE_PROGRAM = 0x08;
+const ERASE = 0x10;
+const READ = 0x20;
+const PROGRAM_SEQUENCE = 0x110;
+const IP_COMMAND_CLOCK = 0x1c8;
+const FCB_LENGTH = 0x200;
+
+export interface NorRom {
+  readonly tree: number;
+  /** The ROM's number for the FlexSPI that it boots from. */
+  readonly instance: number;
+}
+
+function invalidateCache(steps: Sequence): void {
+  steps
+    .modify(CCR, 0, GO + INVALIDATE_WAYS)
+    .poll(CCR, GO, 0)
+    .modify(CCR, INVALIDATE_WAYS, 0)
+    .barrier();
+}
+
+/** Write-through, as NXP's start-up code sets it. Nothing is ever dirty, so to invalidate is always safe. */
+export function enableCache(steps: Sequence): void {
+  invalidateCache(steps);
+  steps
+    .write32(CCR, ENABLE_CACHE_AND_WRITE_BUFFER)
+    .write32(REG0_TOP, WHOLE_WINDOW)
+    .write32(REG1_TOP, 0)
+    .write32(POLSEL, WRITE_THROUGH)
+    .barrier();
+}
+
+function flush(steps: Sequence): void {
+  flushAhbBuffers(steps, FLEXSPI);
+  invalidateCache(steps);
+}
+
+/**
+ * The ROM's `init` is not called: the ROM has already set up the controller and the flash from this very FCB, and to
+ * do so again takes a hardware reset of the flash that the program runs from.
+ */
+function romCommands(bus: Bus, { base, pageSize, sectorSize }: FlashGeometry, rom: NorRom, page: number): NorCommands {
+  // The driver writes to its configuration, so that must be in RAM.
+  const config = bus.reserve(FCB_LENGTH, 4);
+  bus.run(new Sequence().copy(config, base + FCB_OFFSET, FCB_LENGTH / 4).build());
+  if (bus.read32(config + PROGRAM_SEQUENCE) === 0) {
+    throw new Error("the FCB in flash has no command to program a page: flash sbl.bin with its own FCB");
+  }
+  // Otherwise the ROM sets the flash's clock around each command, from a source that it only assumes.
+  bus.write8(config + IP_COMMAND_CLOCK, 0);
+  const driver = bus.read32(rom.tree + NOR_DRIVER);
+
+  /** `values` follow the instance and the configuration. The one at `offsetIndex` is filled in for each call. */
+  function command(entry: number, what: string, offsetIndex: number, values: number[]): (offset: number) => void {
+    const steps = new Sequence().call(bus.read32(driver + entry), rom.instance, config, ...values);
+    const offsetWord = steps.words.length - values.length + offsetIndex;
+    if (entry !== READ) flush(steps);
+    const words = steps.build();
+    return (offset) => {
+      words[offsetWord] = offset;
+      runChecked(bus, words, what);
+    };
+  }
+
+  return {
+    eraseSector: command(ERASE, "erasing the flash", 0, [0, sectorSize]),
+    programPage: command(PAGE_PROGRAM, "programming the flash", 0, [0, page]),
+    readPage: command(READ, "reading the flash", 1, [page, 0, pageSize]),
+  };
+}
+
+export function openOctalFlash(bus: Bus, geometry: FlashGeometry, rom: NorRom): Pick<BoardSupport, "flash" | "remap"> {
+  const remap = new FlexspiRemap(bus, { registers: HADDRSTART, enableBit: 1, flashBase: geometry.base, flush });
+  const flash = new FlexspiFlash(bus, {
+    geometry,
+    remap,
+    openCommands: (page) => romCommands(bus, geometry, rom, page),
+    // Each command that writes has emptied the whole cache already.
+    invalidate() {},
+  });
+  return { flash, remap };
+}
