@@ -1,0 +1,61 @@
+import type { FlashGeometry } from "../../flash.js";
+import type { Bus } from "../bus.js";
+import type { NorCommands } from "../flexspi-flash.js";
+import type { Sequence } from "../sequence.js";
+
+/** The blocks that every i.MX RT has, by address. */
+export interface Peripherals {
+  readonly lpuart: number;
+  readonly gpt: number;
+  readonly wdog1: number;
+  readonly wdog2: number;
+  readonly rtwdogs: readonly number[];
+  /** Opens the gates of these blocks, and gives the LPUART 24 MHz from the crystal. */
+  startClocks(steps: Sequence): void;
+}
+
+/** Sizes are powers of two, given as the exponent. */
+export interface MemorySizes {
+  /** Of ITCM and of DTCM alike. */
+  readonly tcm: number;
+  readonly ocram: number;
+  readonly rom: number;
+  readonly dataCache: number;
+}
+
+export interface Pad {
+  readonly muxRegister: number;
+  readonly alternative: number;
+  readonly configRegister: number;
+  readonly config: number;
+  /** The daisy-chain register and its value, for a signal that has one. */
+  readonly input?: readonly [register: number, value: number];
+}
+
+/** What flash commands work with. */
+export interface FlashAccess {
+  readonly bus: Bus;
+  readonly flexspi: number;
+  readonly remapRegisters?: number;
+  /** The address of a page of RAM. */
+  readonly page: number;
+  /** A sequence in which `body` may make the flash unreadable. */
+  exclusive(body: (steps: Sequence) => void): Uint32Array;
+}
+
+export interface FlashCommands extends NorCommands {
+  /** Sets the controller back to how the boot ROM left it, where writing needed another speed. */
+  close?(): void;
+}
+
+/** A chip as an EVK wires it. */
+export interface ImxrtChip {
+  readonly peripherals: Peripherals;
+  readonly sizes: MemorySizes;
+  readonly gptInterrupt: number;
+  readonly consolePad: Pad;
+  readonly flash: FlashGeometry;
+  readonly flexspi: number;
+  readonly remap?: { readonly registers: number; readonly enableBit: number };
+  openCommands(access: FlashAccess): FlashCommands;
+}

@@ -1,0 +1,61 @@
+// Flash commands through the boot ROM's FlexSPI NOR driver.
+import { encodeFcb, FCB_SIZE, type FlashConfig } from "../fcb.js";
+import { runChecked } from "../sequence.js";
+import type { FlashAccess, FlashCommands } from "./chip.js";
+
+// Offsets in the driver's table. The RT1020 and RT1050 have no `read`, and no remap that would need it.
+const INIT = 4;
+const PROGRAM = 8;
+const ERASE = 16;
+const READ = 20;
+
+export interface RomDriver {
+  readonly table: number;
+  /** The ROM's number for the controller. */
+  readonly instance: number;
+  /** Not read from the boot header, which may be another bootloader's and lack the commands that write. */
+  readonly config: FlashConfig;
+  /** The configuration to go back to, if `config` is not the one for booting. */
+  readonly bootConfig?: FlashConfig;
+}
+
+export function romCommands(access: FlashAccess, driver: RomDriver): FlashCommands {
+  const { bus, page, remapRegisters, exclusive } = access;
+  const { table, instance } = driver;
+  const { pageSize, sectorSize } = driver.config;
+  const config = bus.reserve(FCB_SIZE + 12, 4);
+  const savedRemap = config + FCB_SIZE;
+
+  function init(settings: FlashConfig): void {
+    bus.writeBlock(config, encodeFcb(settings));
+    const words = exclusive((steps) => {
+      // The caller may be running from remapped flash, and nothing promises that the ROM leaves the remap alone.
+      if (remapRegisters) steps.copy(savedRemap, remapRegisters, 3);
+      steps.call(bus.read32(table + INIT), instance, config);
+      if (remapRegisters) steps.copy(remapRegisters, savedRemap, 3);
+    });
+    runChecked(bus, words, "setting up the flash");
+  }
+
+  /** The offset is the last argument but one. The sequence is built once, at the first call. */
+  function command(what: string, entry: number, before: number[], after: number): (offset: number) => void {
+    let words: Uint32Array | undefined;
+    let offsetIndex = 0;
+    return (offset) => {
+      words ??= exclusive((steps) => {
+        offsetIndex = steps.call(bus.read32(table + entry), instance, config, ...before, 0, after).words.length - 2;
+      });
+      words[offsetIndex] = offset;
+      runChecked(bus, words, what);
+    };
+  }
+
+  init(driver.config);
+  const { bootConfig } = driver;
+  return {
+    eraseSector: command("erasing the flash", ERASE, [], sectorSize),
+    programPage: command("programming the flash", PROGRAM, [], page),
+    readPage: command("reading the flash", READ, [page], pageSize),
+    close: bootConfig && (() => init(bootConfig)),
+  };
+}

@@ -1,0 +1,41 @@
+import type { Bus } from "../bus.js";
+import type { Sequence } from "../sequence.js";
+import type { Peripherals } from "./chip.js";
+
+const LPUART1_ROOT = 0x40cc0000 + 25 * 0x80;
+const FROM_CRYSTAL = 1 << 8;
+
+const LPCG_DIRECT = 0x40cc6000;
+const LPCG_STATUS = 0x40cc6010;
+const WDOG1 = 14;
+const WDOG2 = 15;
+const WDOG3 = 16;
+const WDOG4 = 17;
+const IOMUXC = 49;
+const GPT2 = 65;
+const LPUART1 = 86;
+
+function openGate(steps: Sequence, gate: number): void {
+  steps.write32(LPCG_DIRECT + gate * 0x20, 1).poll(LPCG_STATUS + gate * 0x20, 1, 1);
+}
+
+export const RT1170: Peripherals = {
+  lpuart: 0x4007c000,
+  gpt: 0x400f0000,
+  wdog1: 0x40030000,
+  wdog2: 0x40034000,
+  rtwdogs: [0x40038000, 0x40c10000],
+  startClocks(steps) {
+    steps.write32(LPUART1_ROOT, FROM_CRYSTAL);
+    for (const gate of [WDOG1, WDOG2, WDOG3, WDOG4, IOMUXC, GPT2, LPUART1]) openGate(steps, gate);
+  },
+};
+
+const MISC_DIFPROG = 0x40c84800;
+const SILICON_A0 = 0x001170a0;
+
+/** The address of the ROM's FlexSPI NOR driver table, whose root moved after the first silicon. */
+export function rt1170NorDriver(bus: Bus): number {
+  const treePointer = bus.read32(MISC_DIFPROG) === SILICON_A0 ? 0x0020001c : 0x0021001c;
+  return bus.read32(bus.read32(treePointer) + 12);
+}
