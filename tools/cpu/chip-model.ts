@@ -82,7 +82,7 @@ export interface Timer {
 /** The machine around a model. */
 export interface Chip {
   readonly board: Board;
-  /** The flash array, by physical offset. Let what it throws pass: that may be the power cut. */
+  /** The flash array, by physical offset. Operations take their time. Let what it throws pass: it may be the power cut. */
   readonly flash: Flash;
   readonly window: FlashWindow;
   readonly memory: Memory;
@@ -126,6 +126,8 @@ export interface ChipModel {
   readonly interruptCount: number;
   readonly priorityBits: number;
   readonly mpuRegions: number;
+  /** Of each of a Cortex-M7's two caches; 32 KiB unless given. */
+  readonly cacheSize?: number;
   /** Called at power-on and at every reset. What survives a reset lives outside the result. */
   start(chip: Chip, cause: ResetCause): Hardware;
 }
