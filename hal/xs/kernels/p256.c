@@ -1,38 +1,26 @@
-// ECDSA verification (FIPS 186-5, 6.4.2) on P-256: y^2 = x^3 - 3x + b mod p, a group of prime order n.
-#include "modular.h"
+// ECDSA verification on P-256: y^2 = x^3 - 3x + b mod p, a group of prime order n.
+#include "p256-field.h"
 
-#define LIMBS (P256_NUMBER_SIZE / sizeof(Limb))
-#define BITS (LIMBS * LIMB_BITS)
-
-typedef Limb Number[LIMBS];
+#define BITS (P256_LIMBS * LIMB_BITS)
 
 // Jacobian coordinates in Montgomery form: the point (x / z^2, y / z^3), or infinity if z is 0.
 typedef struct {
   Number x, y, z;
 } Point;
 
-// Takes the words in the order that SP 800-186 prints them.
-#define NUMBER(w7, w6, w5, w4, w3, w2, w1, w0) {w0, w1, w2, w3, w4, w5, w6, w7}
-
-static const Number prime =
-  NUMBER(0xffffffff, 0x00000001, 0x00000000, 0x00000000, 0x00000000, 0xffffffff, 0xffffffff, 0xffffffff);
 static const Number order =
-  NUMBER(0xffffffff, 0x00000000, 0xffffffff, 0xffffffff, 0xbce6faad, 0xa7179e84, 0xf3b9cac2, 0xfc632551);
+  P256_NUMBER(0xffffffff, 0x00000000, 0xffffffff, 0xffffffff, 0xbce6faad, 0xa7179e84, 0xf3b9cac2, 0xfc632551);
 static const Number curveB =
-  NUMBER(0x5ac635d8, 0xaa3a93e7, 0xb3ebbd55, 0x769886bc, 0x651d06b0, 0xcc53b0f6, 0x3bce3c3e, 0x27d2604b);
+  P256_NUMBER(0x5ac635d8, 0xaa3a93e7, 0xb3ebbd55, 0x769886bc, 0x651d06b0, 0xcc53b0f6, 0x3bce3c3e, 0x27d2604b);
 static const Number generatorX =
-  NUMBER(0x6b17d1f2, 0xe12c4247, 0xf8bce6e5, 0x63a440f2, 0x77037d81, 0x2deb33a0, 0xf4a13945, 0xd898c296);
+  P256_NUMBER(0x6b17d1f2, 0xe12c4247, 0xf8bce6e5, 0x63a440f2, 0x77037d81, 0x2deb33a0, 0xf4a13945, 0xd898c296);
 static const Number generatorY =
-  NUMBER(0x4fe342e2, 0xfe1a7f9b, 0x8ee7eb4a, 0x7c0f9e16, 0x2bce3357, 0x6b315ece, 0xcbb64068, 0x37bf51f5);
+  P256_NUMBER(0x4fe342e2, 0xfe1a7f9b, 0x8ee7eb4a, 0x7c0f9e16, 0x2bce3357, 0x6b315ece, 0xcbb64068, 0x37bf51f5);
 
-// p is -1 mod 2 ^ 32, so its negated inverse is 1.
-static const Modulus field = {prime, LIMBS, 1};
+static void fieldSquare(Number result, const Number a) { fieldMultiply(result, a, a); }
+static bool isBelowP(const Number a) { return limbsBelow(a, p256Field.limbs, P256_LIMBS); }
+static bool isZero(const Number a) { return limbsAreZero(a, P256_LIMBS); }
 
-static void add(Number result, const Number a, const Number b) { modularAdd(result, a, b, &field); }
-static void subtract(Number result, const Number a, const Number b) { modularSubtract(result, a, b, &field); }
-static void multiply(Number result, const Number a, const Number b) { montgomeryMultiply(result, a, b, &field); }
-static void square(Number result, const Number a) { multiply(result, a, a); }
-static bool isZero(const Number a) { return limbsAreZero(a, LIMBS); }
 static bool areEqual(const Number a, const Number b) {
   return bytesEqual((const uint8_t *)a, (const uint8_t *)b, sizeof(Number));
 }
@@ -44,25 +32,25 @@ static void copyPoint(Point *target, const Point *source) {
 }
 
 static void fromAffine(Point *point, const Number x, const Number y, const Number converter) {
-  multiply(point->x, x, converter);
-  multiply(point->y, y, converter);
-  montgomeryOne(point->z, &field);
+  fieldMultiply(point->x, x, converter);
+  fieldMultiply(point->y, y, converter);
+  montgomeryOne(point->z, &p256Field);
 }
 
 // False unless the coordinates are below p and on the curve. The cofactor is 1, so such a point has order n.
 static bool readPublicKey(Point *key, const uint8_t *bytes, const Number converter) {
-  limbsFromBytes(key->x, bytes, LIMBS);
-  limbsFromBytes(key->y, bytes + P256_NUMBER_SIZE, LIMBS);
-  if (!limbsBelow(key->x, prime, LIMBS) || !limbsBelow(key->y, prime, LIMBS)) return false;
+  limbsFromBytes(key->x, bytes, P256_LIMBS);
+  limbsFromBytes(key->y, bytes + P256_NUMBER_SIZE, P256_LIMBS);
+  if (!isBelowP(key->x) || !isBelowP(key->y)) return false;
   fromAffine(key, key->x, key->y, converter);
 
   Number left, right;
-  square(left, key->x);
-  multiply(left, left, key->x);
-  for (int times = 0; times < 3; times++) subtract(left, left, key->x);
-  multiply(right, curveB, converter);
-  add(left, left, right);
-  square(right, key->y);
+  fieldSquare(left, key->x);
+  fieldMultiply(left, left, key->x);
+  for (int times = 0; times < 3; times++) fieldSubtract(left, left, key->x);
+  fieldMultiply(right, curveB, converter);
+  fieldAdd(left, left, right);
+  fieldSquare(right, key->y);
   return areEqual(left, right);
 }
 
@@ -70,36 +58,36 @@ static bool readPublicKey(Point *key, const uint8_t *bytes, const Number convert
 static void doublePoint(Point *point) {
   Limb *x = point->x, *y = point->y, *z = point->z;
   Number slope, s, temp;
-  square(temp, z);
-  subtract(slope, x, temp);
-  add(temp, x, temp);
-  multiply(temp, slope, temp);
-  add(slope, temp, temp);
-  add(slope, slope, temp); // 3 (x - z^2) (x + z^2)
+  fieldSquare(temp, z);
+  fieldSubtract(slope, x, temp);
+  fieldAdd(temp, x, temp);
+  fieldMultiply(temp, slope, temp);
+  fieldAdd(slope, temp, temp);
+  fieldAdd(slope, slope, temp); // 3 (x - z^2) (x + z^2)
 
-  add(temp, y, y);
-  multiply(z, z, temp); // z' = 2 y z
-  multiply(y, y, temp); // 2 y^2
-  multiply(s, x, y);
-  add(s, s, s); // 4 x y^2
+  fieldAdd(temp, y, y);
+  fieldMultiply(z, z, temp); // z' = 2 y z
+  fieldMultiply(y, y, temp); // 2 y^2
+  fieldMultiply(s, x, y);
+  fieldAdd(s, s, s); // 4 x y^2
 
-  square(x, slope);
-  subtract(x, x, s);
-  subtract(x, x, s); // x' = slope^2 - 2 s
+  fieldSquare(x, slope);
+  fieldSubtract(x, x, s);
+  fieldSubtract(x, x, s); // x' = slope^2 - 2 s
 
-  square(y, y);
-  add(y, y, y);
-  subtract(s, s, x);
-  multiply(s, s, slope);
-  subtract(y, s, y); // y' = slope (s - x') - 8 y^4
+  fieldSquare(y, y);
+  fieldAdd(y, y, y);
+  fieldSubtract(s, s, x);
+  fieldMultiply(s, s, slope);
+  fieldSubtract(y, s, y); // y' = slope (s - x') - 8 y^4
 }
 
 // The point's x and y as they would be if its z were multiplied by `factor`.
 static void rescale(Number x, Number y, const Point *point, const Number factor) {
-  square(y, factor);
-  multiply(x, point->x, y);
-  multiply(y, y, factor);
-  multiply(y, y, point->y);
+  fieldSquare(y, factor);
+  fieldMultiply(x, point->x, y);
+  fieldMultiply(y, y, factor);
+  fieldMultiply(y, y, point->y);
 }
 
 // sum += term, for any two points.
@@ -112,29 +100,29 @@ static void addPoint(Point *sum, const Point *term) {
   Number u, s, run, rise;
   rescale(u, s, sum, term->z);
   rescale(run, rise, term, sum->z);
-  subtract(run, run, u);
-  subtract(rise, rise, s);
+  fieldSubtract(run, run, u);
+  fieldSubtract(rise, rise, s);
   // The chord through equal points is undefined. Opposite points need no care: their run of 0 gives z = 0.
   if (isZero(run) && isZero(rise)) {
     doublePoint(sum);
     return;
   }
   Limb *x = sum->x, *y = sum->y, *z = sum->z;
-  multiply(z, z, term->z);
-  multiply(z, z, run); // z' = z1 z2 run
+  fieldMultiply(z, z, term->z);
+  fieldMultiply(z, z, run); // z' = z1 z2 run
 
-  square(y, run);
-  multiply(u, u, y); // u run^2
-  multiply(run, run, y); // run^3
-  square(x, rise);
-  subtract(x, x, run);
-  subtract(x, x, u);
-  subtract(x, x, u); // x' = rise^2 - run^3 - 2 u run^2
+  fieldSquare(y, run);
+  fieldMultiply(u, u, y); // u run^2
+  fieldMultiply(run, run, y); // run^3
+  fieldSquare(x, rise);
+  fieldSubtract(x, x, run);
+  fieldSubtract(x, x, u);
+  fieldSubtract(x, x, u); // x' = rise^2 - run^3 - 2 u run^2
 
-  subtract(y, u, x);
-  multiply(y, y, rise);
-  multiply(s, s, run);
-  subtract(y, y, s); // y' = rise (u run^2 - x') - s run^3
+  fieldSubtract(y, u, x);
+  fieldMultiply(y, y, rise);
+  fieldMultiply(s, s, run);
+  fieldSubtract(y, y, s); // y' = rise (u run^2 - x') - s run^3
 }
 
 // u1 G + u2 Q in one pass over the bits (Shamir's trick). `terms` is G, Q and G + Q.
@@ -149,22 +137,22 @@ static void combine(Point *sum, const Number u1, const Number u2, const Point te
 
 // False unless the number is from 1 to n - 1.
 static bool readScalar(Number scalar, const uint8_t *bytes) {
-  limbsFromBytes(scalar, bytes, LIMBS);
-  return !isZero(scalar) && limbsBelow(scalar, order, LIMBS);
+  limbsFromBytes(scalar, bytes, P256_LIMBS);
+  return !isZero(scalar) && limbsBelow(scalar, order, P256_LIMBS);
 }
 
 // u1 = digest / s and u2 = r / s, mod n.
 static void divideByS(Number u1, Number u2, const uint8_t *digest, const Number r, const Number s) {
-  const Modulus n = modulusOf(order, LIMBS);
+  const Modulus n = modulusOf(order, P256_LIMBS);
   Number base, exponent, inverse;
   montgomeryConverter(base, &n);
   montgomeryMultiply(base, base, s, &n);
   // By Fermat, 1 / s = s ^ (n - 2).
-  limbsSet(exponent, 2, LIMBS);
-  limbsSubtract(exponent, order, exponent, LIMBS);
+  limbsSet(exponent, 2, P256_LIMBS);
+  limbsSubtract(exponent, order, exponent, P256_LIMBS);
   montgomeryPower(inverse, base, exponent, BITS, &n);
   // Only `inverse` is in Montgomery form, so the products are plain. The digest may be n or more, so it goes second.
-  limbsFromBytes(u1, digest, LIMBS);
+  limbsFromBytes(u1, digest, P256_LIMBS);
   montgomeryMultiply(u1, inverse, u1, &n);
   montgomeryMultiply(u2, inverse, r, &n);
 }
@@ -172,9 +160,9 @@ static void divideByS(Number u1, Number u2, const uint8_t *digest, const Number 
 // Whether a finite point's affine x is this number below p. Scaling the number by z^2 saves an inversion.
 static bool hasX(const Point *point, const Number x, const Number converter) {
   Number scaled;
-  multiply(scaled, x, converter);
-  multiply(scaled, scaled, point->z);
-  multiply(scaled, scaled, point->z);
+  fieldMultiply(scaled, x, converter);
+  fieldMultiply(scaled, scaled, point->z);
+  fieldMultiply(scaled, scaled, point->z);
   return areEqual(scaled, point->x);
 }
 
@@ -183,7 +171,7 @@ bool p256Verify(const uint8_t point[2 * P256_NUMBER_SIZE], const uint8_t digest[
   Number r, s, u1, u2, converter;
   Point terms[3], sum;
   if (!readScalar(r, signature) || !readScalar(s, signature + P256_NUMBER_SIZE)) return false;
-  montgomeryConverter(converter, &field);
+  montgomeryConverter(converter, &p256Field);
   if (!readPublicKey(&terms[1], point, converter)) return false;
   fromAffine(&terms[0], generatorX, generatorY, converter);
   copyPoint(&terms[2], &terms[0]);
@@ -194,6 +182,6 @@ bool p256Verify(const uint8_t point[2 * P256_NUMBER_SIZE], const uint8_t digest[
   if (isInfinity(&sum)) return false;
   // r is x mod n, and n < p < 2n: so x is r, or r + n if that is below p.
   if (hasX(&sum, r, converter)) return true;
-  Limb carry = limbsAdd(r, r, order, LIMBS);
-  return !carry && limbsBelow(r, prime, LIMBS) && hasX(&sum, r, converter);
+  Limb carry = limbsAdd(r, r, order, P256_LIMBS);
+  return !carry && isBelowP(r) && hasX(&sum, r, converter);
 }
