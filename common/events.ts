@@ -31,10 +31,14 @@ export function printable(text: string): string {
   return line + text.slice(copied, length) + (text.length > length ? "..." : "");
 }
 
-export function announce(console: Console, event: DeviceEvent): void {
+export function eventLine(event: DeviceEvent): string {
   let detail = "";
   if (event.event === "boot") detail = `: version ${event.version}, slot ${event.slot}, type ${event.type}`;
   else if (event.event === "staged") detail = `: version ${event.version}`;
   else if (event.event === "rejected") detail = `: ${printable(event.reason)}`;
-  console.writeLine(EVENT_PREFIX + event.event + detail);
+  return EVENT_PREFIX + event.event + detail;
+}
+
+export function announce(console: Console, event: DeviceEvent): void {
+  console.writeLine(eventLine(event));
 }

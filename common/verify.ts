@@ -7,6 +7,9 @@ import type { Task } from "./task.js";
 /** Longer than any supported key or signature. It bounds what a TLV can make us allocate. */
 const MAX_VALUE_LENGTH = 512;
 
+/** This copy is not what was signed. Another copy of the same image may be sound. */
+export class HashMismatch extends Refusal {}
+
 /** Throws a Refusal unless the image has the digest that it claims. It streams through `buffer`. */
 export function* verifyHash(kernels: Kernels, source: ByteSource, image: Image, buffer: Uint8Array): Task {
   const hash = kernels.crypto.sha256();
@@ -19,7 +22,7 @@ export function* verifyHash(kernels: Kernels, source: ByteSource, image: Image, 
     yield;
   }
   if (!kernels.bytes.equal(hash.digest(), image.digest)) {
-    throw new Refusal("hash mismatch: the image was damaged or changed after it was signed");
+    throw new HashMismatch("hash mismatch: the image was damaged or changed after it was signed");
   }
 }
 

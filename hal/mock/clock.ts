@@ -27,7 +27,7 @@ export class VirtualClock implements Clock {
 
   sleep(ms: number): void {
     this.#processor.checkRunning();
-    const end = this.time + (ms > 0 ? ms : 0);
+    const end = this.time + Math.max(ms, 0);
     while (this.#timers.length > 0 && this.#timers[0].due <= end) {
       const [timer] = this.#timers.splice(0, 1);
       this.time = timer.due;

@@ -4,6 +4,10 @@ import { printable } from "../../common/events.js";
 import { messageOf } from "../../common/refusal.js";
 import { UsageError } from "../errors.js";
 import { packagePath } from "../files.js";
+import { addBuildCommand } from "./build-command.js";
+import { addDemoCommand } from "./demo-command.js";
+import { addImageCommands } from "./image-commands.js";
+import { addSimCommand } from "./sim-command.js";
 
 /** Runs the xsboot command. Returns 0 for done, 1 for refused or failed, 2 for wrong usage. */
 export async function main(args: readonly string[]): Promise<number> {
@@ -14,6 +18,14 @@ export async function main(args: readonly string[]): Promise<number> {
     .enablePositionalOptions()
     .configureOutput({ outputError: (text) => report(text.replace(/^error: /, "")) })
     .exitOverride();
+  addImageCommands(program);
+  addBuildCommand(program);
+  addSimCommand(program);
+  addDemoCommand(program);
+  // A reader that has seen enough, as `head` does, must not keep the flash file from being written back.
+  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+    if (error.code !== "EPIPE") throw error;
+  });
   try {
     await program.parseAsync(args, { from: "user" });
     return 0;

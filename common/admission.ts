@@ -1,0 +1,72 @@
+// Whether this device may run an image. SBL asks at every boot, and SFW asks the same before it stages.
+import { hex } from "./binary.js";
+import { type ByteSource, readBytes } from "./byte-source.js";
+import type { Device } from "./device.js";
+import { flashSource } from "./flash-io.js";
+import { imageCapacity, type Slot, slotOffset } from "./flash-map.js";
+import { type Image, parseImage } from "./image.js";
+import { DESCRIPTOR_LENGTH, parseDescriptor } from "./payload.js";
+import { type BootRecord, IMAGE_ID_LENGTH } from "./record.js";
+import { Refusal } from "./refusal.js";
+import { sha256 } from "./signature.js";
+import type { Task } from "./task.js";
+import { verifyImage } from "./verify.js";
+
+const FLAG_ROM_FIXED = 0x100;
+/** A stack pointer and a reset vector. With less, the jump would read them from bytes that nobody signed. */
+const MIN_PAYLOAD_SIZE = 8;
+
+export function slotSource({ hal, map }: Device, slot: Slot): ByteSource {
+  return flashSource(hal, slotOffset(map, slot), map.slotSize);
+}
+
+export function slotCapacity({ map, hal, mode }: Device): number {
+  return imageCapacity(map, hal.flash.geometry, mode);
+}
+
+export function readImage(device: Device, source: ByteSource): Image {
+  return parseImage(source, slotCapacity(device));
+}
+
+export function counterFloor({ hal }: Device, record: BootRecord): number {
+  return Math.max(record.securityCounter, hal.counter?.read() ?? 0);
+}
+
+/** Tells images apart. It takes in the end of the signature, so an image that is signed again is a new one. */
+export function imageId({ hal }: Device, source: ByteSource, image: Image): Uint8Array {
+  return sha256(hal, image.digest, readBytes(source, image.size - 32, 32)).subarray(0, IMAGE_ID_LENGTH);
+}
+
+/** Throws a Refusal unless the image is trusted, not rolled back below `floor`, and of a kind that runs here. */
+export function* admitImage(device: Device, source: ByteSource, image: Image, floor: number, buffer: Uint8Array): Task {
+  yield* verifyImage(device.hal, device.keys, source, image, buffer);
+  if (image.securityCounter < floor) {
+    throw new Refusal(
+      `rollback: the image's security counter is ${image.securityCounter}, below the device's ${floor}`,
+    );
+  }
+  checkKind(device, image);
+  checkPayload(device, source, image);
+}
+
+function checkKind({ hal, map }: Device, { flags, loadAddress }: Image): void {
+  if ((flags & ~FLAG_ROM_FIXED) !== 0) {
+    throw new Refusal(`unsupported image: flags ${hex(flags)} mark it encrypted, compressed, for RAM or not bootable`);
+  }
+  if (flags === FLAG_ROM_FIXED && loadAddress !== map.slot1 && loadAddress !== hal.flash.geometry.base + map.slot1) {
+    throw new Refusal(`unsupported image: it is built for ${hex(loadAddress)}, and images run at ${hex(map.slot1)}`);
+  }
+}
+
+function checkPayload({ engine }: Device, source: ByteSource, { headerSize, payloadSize }: Image): void {
+  if (payloadSize < MIN_PAYLOAD_SIZE) throw new Refusal(`empty image: its payload has ${payloadSize} bytes`);
+  // The jump looks at this much, so the check does too, even where the payload is shorter.
+  const descriptor = parseDescriptor(readBytes(source, headerSize, DESCRIPTOR_LENGTH));
+  if (!descriptor) return;
+  if (DESCRIPTOR_LENGTH + descriptor.bodyLength > payloadSize) {
+    throw new Refusal("damaged image: its payload was cut short before it was signed");
+  }
+  if (engine !== undefined && descriptor.engine !== engine) {
+    throw new Refusal(`wrong engine: the image needs ${descriptor.engine} and this SBL has ${engine}; build it again`);
+  }
+}

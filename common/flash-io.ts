@@ -1,0 +1,67 @@
+// Flash access that is safe on every part, ECC flash included.
+import type { Hal } from "../hal/hal.js";
+import { hex } from "./binary.js";
+import type { ByteSource } from "./byte-source.js";
+import { Refusal } from "./refusal.js";
+
+export const ERASED = 0xff;
+/** The one buffer that SBL, or an update, streams through. A multiple of every page and disk block size. */
+export const BUFFER_LENGTH = 4096;
+
+/** Reads without faulting: an erased ECC page gives 0xFF. A torn one gives zeros, and makes the result false. */
+export function readFlash({ flash, bytes }: Hal, offset: number, into: Uint8Array): boolean {
+  const { ecc, pageSize } = flash.geometry;
+  if (!ecc) {
+    flash.read(offset, into);
+    return true;
+  }
+  let isSound = true;
+  for (let done = 0; done < into.length; ) {
+    const inPage = (offset + done) % pageSize;
+    const piece = into.subarray(done, done + pageSize - inPage);
+    if (flash.isErased(offset + done - inPage, pageSize)) bytes.fill(piece, ERASED);
+    else {
+      try {
+        flash.read(offset + done, piece);
+      } catch {
+        bytes.fill(piece, 0);
+        isSound = false;
+      }
+    }
+    done += piece.length;
+  }
+  return isSound;
+}
+
+export function flashSource(hal: Hal, start: number, size: number): ByteSource {
+  return {
+    size,
+    read(offset, into) {
+      if (!readFlash(hal, start + offset, into)) {
+        throw new Refusal(`damaged image: a flash page near ${hex(start + offset)} is half written`);
+      }
+    },
+  };
+}
+
+export function eraseSector({ flash, watchdog }: Hal, offset: number): void {
+  watchdog.feed();
+  flash.erase(offset);
+}
+
+/** Programs a few bytes within one page and reads them back. On ECC flash that uses up the whole page. */
+export function programField(hal: Hal, offset: number, data: Uint8Array): void {
+  const { ecc, pageSize } = hal.flash.geometry;
+  if (ecc) {
+    const page = new Uint8Array(pageSize);
+    hal.bytes.fill(page, ERASED);
+    page.set(data, offset % pageSize);
+    hal.flash.program(offset - (offset % pageSize), page);
+  } else hal.flash.program(offset, data);
+  const written = new Uint8Array(data.length);
+  if (!readFlash(hal, offset, written) || !hal.bytes.equal(written, data)) throw wornOut(offset);
+}
+
+export function wornOut(offset: number): Error {
+  return new Error(`the flash at ${hex(offset)} does not keep what is written: it is worn out or write-protected`);
+}

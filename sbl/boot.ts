@@ -1,0 +1,71 @@
+import { hex } from "../common/binary.js";
+import type { Device } from "../common/device.js";
+import { announce } from "../common/events.js";
+import { readFlags, readTrailer } from "../common/flags.js";
+import { BUFFER_LENGTH } from "../common/flash-io.js";
+import { checkFlashMap } from "../common/flash-map.js";
+import { RecordLog } from "../common/record-log.js";
+import { messageOf } from "../common/refusal.js";
+import { formatVersion } from "../common/version.js";
+import { type Choice, decide } from "./decide.js";
+import { activeSlot, remapStrategy } from "./remap.js";
+import { type BootContext, raiseCounter, verifySlot } from "./slots.js";
+import { swapStrategy } from "./swap.js";
+
+export const SBL_VERSION = "0.1.0";
+/** Long enough for an application that never feeds the watchdog, as NXP's SFW does not, to confirm first. */
+export const TRIAL_WATCHDOG_MS = 30_000;
+
+/** Starts a verified image. It returns only if there is none. */
+export function boot(device: Device): void {
+  const { hal, map, mode } = device;
+  checkFlashMap(map, hal.flash.geometry);
+  if (mode === "remap" && !hal.remap) throw new Error("this part cannot remap its flash: use swap mode");
+  hal.console.writeLine(`Bootloader Version ${SBL_VERSION}`);
+  hal.remap?.disable();
+
+  const context = { device, log: new RecordLog(device), buffer: new Uint8Array(BUFFER_LENGTH) };
+  let choice: Choice | undefined;
+  try {
+    choice = choose(context);
+  } catch (error) {
+    hal.console.writeLine(`Flash error: ${messageOf(error)}`);
+    choice = chooseWithoutWriting(context);
+    // The journal is intact, so the next boot tries again from the same place.
+    if (!choice) hal.system.reset();
+  }
+  if (choice) start(device, choice);
+  hal.console.writeLine("Unable to find bootable image");
+  announce(hal.console, { event: "no-image" });
+}
+
+function choose(context: BootContext): Choice | undefined {
+  const { device, log, buffer } = context;
+  if (device.mode === "swap") return decide(context, swapStrategy(device, log, buffer));
+  if (device.mode === "remap") return decide(context, remapStrategy(device, log));
+  const only = verifySlot(context, 1);
+  if (only.problem !== undefined) return undefined;
+  raiseCounter(context, only);
+  return { ...only, type: "none" };
+}
+
+/** A flash that takes no more writes is no reason to leave a sound image unstarted. */
+function chooseWithoutWriting(context: BootContext): Choice | undefined {
+  const { device, log } = context;
+  const current = verifySlot(context, device.mode === "remap" ? activeSlot(readTrailer(device, "flag"), log) : 1);
+  if (current.problem !== undefined) return undefined;
+  return { ...current, type: readFlags(device).isOnTrial ? "test" : "none" };
+}
+
+function start({ hal, map, mode }: Device, { slot, image, type }: Choice): never {
+  const { console } = hal;
+  if (mode !== "single") console.writeLine(`${mode === "swap" ? "Swap" : "Remap"} type: ${type}`);
+  if (mode === "remap") console.writeLine(`The image now in ${slot === 1 ? "PRIMARY" : "SECONDARY"}_SLOT slot`);
+  console.writeLine(`Bootloader chainload address offset: ${hex(map.slot1)}`);
+  console.writeLine(`Reset_Handler address offset: ${hex(map.slot1 + image.headerSize)}`);
+  announce(console, { event: "boot", version: formatVersion(image.version), slot, type });
+  console.writeLine("Jumping to the image");
+  if (slot === 2) hal.remap?.enable(map.slot1, map.slot1 + map.slotSize, map.slot2 - map.slot1);
+  if (type === "test") hal.watchdog.arm(TRIAL_WATCHDOG_MS);
+  return hal.system.jump(map.slot1 + image.headerSize);
+}

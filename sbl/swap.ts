@@ -1,0 +1,25 @@
+import type { Device } from "../common/device.js";
+import { eraseTrailer, programTrailer, readFlags } from "../common/flags.js";
+import type { RecordLog } from "../common/record-log.js";
+import { SET, UNSET } from "../common/trailer.js";
+import { exchangeSlots } from "./exchange.js";
+import type { Strategy } from "./strategy.js";
+
+/** Images run from slot 1, and change places to get there. */
+export function swapStrategy(device: Device, log: RecordLog, buffer: Uint8Array): Strategy {
+  return {
+    examine: () => ({ ...readFlags(device), slot: 1 }),
+    // The length goes into the journal, because the headers cannot be believed once the slots are half exchanged.
+    plan: (_slot, length) => ({ length, batchStart: 0 }),
+    carryOut(isResumed) {
+      exchangeSlots(device, log, buffer, isResumed);
+      // The journal is still open, so no state that the trailers pass through here is ever read.
+      eraseTrailer(device, 2);
+      eraseTrailer(device, 1);
+      const { operation } = log.record;
+      if (operation === "revert") return;
+      programTrailer(device, 1, { magic: "good", first: SET, imageOk: operation === "perm" ? SET : UNSET });
+    },
+    dropCandidate: () => eraseTrailer(device, 2),
+  };
+}

@@ -1,0 +1,25 @@
+import type { Task } from "../common/task.js";
+import type { Hal } from "../hal/hal.js";
+import type { Updater } from "./updater.js";
+
+/** What the firmware gives an application. */
+export interface AppContext {
+  /** Of the running image, such as "1.2.0+0". */
+  readonly version: string;
+  readonly updater: Updater;
+  readonly hal: Hal;
+  /** Prints one line, with any control codes replaced. */
+  log(text: string): void;
+  /** Starts a task. One that throws resets the board. */
+  spawn(task: Task<unknown>): void;
+}
+
+/** The default export of an application's file. */
+export interface Application {
+  /** Called at every boot. It starts the application's tasks and returns. */
+  start?(context: AppContext): void;
+  /** Called on a trial boot only, while the tasks run. `true` confirms the image, and anything else reverts it. */
+  selfTest(context: AppContext): boolean | Task<boolean>;
+  /** How long the self-test may take before the image is reverted. One minute by default. */
+  readonly selfTestLimitMs?: number;
+}

@@ -1,0 +1,49 @@
+import { announce } from "../common/events.js";
+import { messageOf } from "../common/refusal.js";
+import type { Task } from "../common/task.js";
+import type { BlockDevice } from "../hal/drive.js";
+import type { Hal } from "../hal/hal.js";
+import { findFile } from "./disk/find-file.js";
+import type { Updater } from "./updater.js";
+
+const FILE_NAME = "newapp.bin";
+const POLL_MS = 100;
+
+/** Looks at each disk once per insertion, and resets the board when one of them gave an update. */
+export function* watchDrives(hal: Hal, updater: Updater): Task {
+  const examined: (BlockDevice | undefined)[] = [];
+  for (;;) {
+    for (let index = 0; index < hal.drives.length; index++) {
+      const drive = hal.drives[index];
+      const name = drive.kind === "sd" ? "SD card" : "U-disk";
+      try {
+        const disk = drive.poll();
+        if (disk === examined[index]) continue;
+        examined[index] = disk;
+        hal.console.writeLine(`${name} ${disk ? "inserted" : "removed"}.`);
+        if (!disk) continue;
+        yield* updater.install(yield* findFile(withReadErrors(disk), FILE_NAME, hal.bytes));
+      } catch (error) {
+        announce(hal.console, { event: "rejected", reason: `${name}: ${messageOf(error)}` });
+        continue;
+      }
+      hal.console.writeLine("sys rst...");
+      hal.system.reset();
+    }
+    yield POLL_MS;
+  }
+}
+
+function withReadErrors(disk: BlockDevice): BlockDevice {
+  return {
+    blockSize: disk.blockSize,
+    blockCount: disk.blockCount,
+    read(firstBlock, into) {
+      try {
+        disk.read(firstBlock, into);
+      } catch (error) {
+        throw new Error(`read error at block ${firstBlock}: ${messageOf(error)}`);
+      }
+    },
+  };
+}

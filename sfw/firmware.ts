@@ -1,0 +1,71 @@
+import type { Device } from "../common/device.js";
+import { EVENT_PREFIX, printable } from "../common/events.js";
+import { messageOf } from "../common/refusal.js";
+import type { Task } from "../common/task.js";
+import { formatVersion } from "../common/version.js";
+import type { AppContext, Application } from "./application.js";
+import { watchDrives } from "./drive-watcher.js";
+import { Scheduler } from "./scheduler.js";
+import { Updater } from "./updater.js";
+
+const DEFAULT_SELF_TEST_LIMIT_MS = 60_000;
+/** Far below the watchdog's timeout. */
+const MAX_SLEEP_MS = 1000;
+
+export interface Firmware {
+  /** Does a little work, and returns the milliseconds to sleep before the next call. */
+  step(): number;
+}
+
+/** Runs an application beside the updater. The caller owns the loop, so it can be a timer's as well as a `for`. */
+export function startFirmware(device: Device, application: Application): Firmware {
+  const { hal } = device;
+  const scheduler = new Scheduler(hal.clock);
+  const updater = new Updater(device);
+  const context: AppContext = {
+    version: formatVersion(updater.version),
+    updater,
+    hal,
+    log(text) {
+      const line = printable(String(text));
+      // Logged text must not pass for one of our events.
+      hal.console.writeLine(line.startsWith(EVENT_PREFIX) ? ` ${line}` : line);
+    },
+    spawn: (task) => scheduler.spawn(task),
+  };
+
+  function* limitSelfTest(): Task {
+    yield application.selfTestLimitMs ?? DEFAULT_SELF_TEST_LIMIT_MS;
+    if (updater.isOnTrial) throw new Error("the self-test took too long");
+  }
+
+  function* main(): Task {
+    context.log(`Current image version: ${context.version}`);
+    if (typeof application?.selfTest !== "function")
+      throw new Error("the application's default export has no selfTest");
+    application.start?.(context);
+    if (updater.isOnTrial) {
+      scheduler.spawn(limitSelfTest());
+      // A task that fails at its first turn must do so before the confirm.
+      yield;
+      const outcome = application.selfTest(context);
+      if ((typeof outcome === "object" ? yield* outcome : outcome) !== true) throw new Error("the self-test failed");
+      updater.writeImageOk();
+    }
+    yield* watchDrives(hal, updater);
+  }
+
+  scheduler.spawn(main());
+  return {
+    step() {
+      try {
+        // Only here, so that a task that never yields lets the watchdog bite.
+        hal.watchdog.feed();
+        return Math.min(scheduler.step(), MAX_SLEEP_MS);
+      } catch (error) {
+        context.log(`Fatal: ${messageOf(error)}`);
+        return hal.system.reset();
+      }
+    },
+  };
+}

@@ -1,0 +1,52 @@
+import { ERASED, eraseSector } from "../common/flash-io.js";
+import { Refusal } from "../common/refusal.js";
+import type { Hal } from "../hal/hal.js";
+
+/** Takes an image from its first byte to its last, in pieces of any length. */
+export interface ImageWriter {
+  write(data: Uint8Array): void;
+  /** Writes what is still buffered. Call it also to give an image up. */
+  close(): void;
+}
+
+/** Erases each sector only when the image reaches it. */
+export function openSlotWriter(hal: Hal, start: number, capacity: number, onClose: () => void): ImageWriter {
+  const { pageSize, sectorSize } = hal.flash.geometry;
+  const page = new Uint8Array(pageSize);
+  let written = 0;
+  let buffered = 0;
+  let isOpen = true;
+
+  function programPage(data: Uint8Array): void {
+    if (written % sectorSize === 0) eraseSector(hal, start + written);
+    hal.flash.program(start + written, data);
+    written += pageSize;
+  }
+
+  return {
+    write(data) {
+      if (!isOpen) throw new Error("the image writer is closed");
+      if (written + buffered + data.length > capacity) {
+        throw new Refusal(`image too large: the slot holds ${capacity} bytes`);
+      }
+      for (let done = 0; done < data.length; ) {
+        const piece = data.subarray(done, done + pageSize - buffered);
+        done += piece.length;
+        if (piece.length === pageSize) programPage(piece);
+        else {
+          page.set(piece, buffered);
+          buffered = (buffered + piece.length) % pageSize;
+          if (buffered === 0) programPage(page);
+        }
+      }
+    },
+    close() {
+      if (!isOpen) return;
+      isOpen = false;
+      onClose();
+      if (buffered === 0) return;
+      hal.bytes.fill(page.subarray(buffered), ERASED);
+      programPage(page);
+    },
+  };
+}

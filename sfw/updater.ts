@@ -1,0 +1,138 @@
+import { admitImage, counterFloor, imageId, readImage, slotCapacity, slotSource } from "../common/admission.js";
+import type { ByteSource } from "../common/byte-source.js";
+import type { Device } from "../common/device.js";
+import { announce } from "../common/events.js";
+import { markConfirmed, markStaged, readFlags } from "../common/flags.js";
+import { BUFFER_LENGTH } from "../common/flash-io.js";
+import { otherSlot, type Slot, slotOffset } from "../common/flash-map.js";
+import type { Image } from "../common/image.js";
+import { hasFailed } from "../common/record.js";
+import { RecordLog } from "../common/record-log.js";
+import { Refusal } from "../common/refusal.js";
+import type { Task } from "../common/task.js";
+import { compareVersions, formatVersion, type Version } from "../common/version.js";
+import { type ImageWriter, openSlotWriter } from "./image-writer.js";
+
+export interface StageOptions {
+  /** Skips the trial: the image is never reverted, whatever it does. */
+  readonly permanent?: boolean;
+}
+
+/** The one install path, whatever the image comes from. Its refusals name their cause, and change no flag. */
+export class Updater {
+  /** Of the running image. 0.0.0+0 in a standalone build, which has no header. */
+  readonly version: Version = { major: 0, minor: 0, revision: 0, build: 0 };
+  readonly #device: Device;
+  readonly #idleSlot: Slot;
+  readonly #securityCounter: number = 0;
+  #isBusy = false;
+
+  constructor(device: Device) {
+    const runningSlot = device.hal.remap?.isEnabled() ? 2 : 1;
+    this.#device = device;
+    this.#idleSlot = otherSlot(runningSlot);
+    try {
+      const running = readImage(device, slotSource(device, runningSlot));
+      this.version = running.version;
+      this.#securityCounter = running.securityCounter;
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+    }
+  }
+
+  /** Whether the next reset reverts the running image. */
+  get isOnTrial(): boolean {
+    return readFlags(this.#device).isOnTrial;
+  }
+
+  /** Whether the next reset installs another image. */
+  get isStaged(): boolean {
+    return readFlags(this.#device).staged !== undefined;
+  }
+
+  /** Checks the image where it is, so that a bad one costs no erase; then writes and enables it. Reset afterwards. */
+  *install(source: ByteSource, options?: StageOptions): Task<Version> {
+    this.#claim();
+    try {
+      const buffer = new Uint8Array(BUFFER_LENGTH);
+      const { size } = yield* this.#check(source, buffer);
+      const writer = this.#openWriter(() => {});
+      for (let offset = 0; offset < size; offset += buffer.length) {
+        const chunk = buffer.subarray(0, size - offset);
+        source.read(offset, chunk);
+        writer.write(chunk);
+        yield;
+      }
+      writer.close();
+      return yield* this.#stage(buffer, options);
+    } finally {
+      this.#isBusy = false;
+    }
+  }
+
+  /** For an image that arrives as a stream: write it, close the writer, then call `enableImage`. */
+  openImage(): ImageWriter {
+    this.#claim();
+    return this.#openWriter(() => {
+      this.#isBusy = false;
+    });
+  }
+
+  /** The guide's enable_image. It reads the idle slot back and verifies it, and only then sets the flag. */
+  *enableImage(options?: StageOptions): Task<Version> {
+    this.#claim();
+    try {
+      return yield* this.#stage(new Uint8Array(BUFFER_LENGTH), options);
+    } finally {
+      this.#isBusy = false;
+    }
+  }
+
+  /** The guide's write_image_ok: keeps the running image. Outside a trial it writes nothing. */
+  writeImageOk(): void {
+    if (!this.isOnTrial) return;
+    markConfirmed(this.#device);
+    announce(this.#device.hal.console, { event: "confirmed" });
+  }
+
+  #claim(): void {
+    if (this.#device.mode === "single") throw new Refusal("single-image mode has no idle slot: update by ISP");
+    if (this.#isBusy) throw new Refusal("another update is in progress");
+    if (this.isOnTrial)
+      throw new Refusal("the running image is not confirmed yet, and the idle slot holds its way back");
+    if (this.isStaged) throw new Refusal("an update is already staged: reset first");
+    if (new RecordLog(this.#device).record.step !== "done") {
+      throw new Refusal("SBL could not finish the last update: see its console output");
+    }
+    this.#isBusy = true;
+  }
+
+  #openWriter(onClose: () => void): ImageWriter {
+    const device = this.#device;
+    return openSlotWriter(device.hal, slotOffset(device.map, this.#idleSlot), slotCapacity(device), onClose);
+  }
+
+  *#check(source: ByteSource, buffer: Uint8Array): Task<Image> {
+    const device = this.#device;
+    const image = readImage(device, source);
+    const version = formatVersion(image.version);
+    if (compareVersions(image.version, this.version) <= 0) {
+      throw new Refusal(`version ${version} is not newer than the installed ${formatVersion(this.version)}`);
+    }
+    const { record } = new RecordLog(device);
+    if (hasFailed(device.hal.bytes, record, imageId(device, source, image))) {
+      throw new Refusal(`this image of ${version} was already tried, and reverted or dropped; sign it again to retry`);
+    }
+    // SBL raises its counter to ours at the next boot, just before it looks at the candidate.
+    const floor = Math.max(counterFloor(device, record), this.#securityCounter);
+    yield* admitImage(device, source, image, floor, buffer);
+    return image;
+  }
+
+  *#stage(buffer: Uint8Array, options: StageOptions | undefined): Task<Version> {
+    const { version } = yield* this.#check(slotSource(this.#device, this.#idleSlot), buffer);
+    markStaged(this.#device, options?.permanent === true);
+    announce(this.#device.hal.console, { event: "staged", version: formatVersion(version) });
+    return version;
+  }
+}

@@ -1,0 +1,49 @@
+import { statSync } from "node:fs";
+import { resolve } from "node:path";
+import { type BuildFailure, type BuildOptions, build } from "esbuild";
+import { Refusal } from "../../common/refusal.js";
+import { causeOf, packagePath } from "../files.js";
+
+export const DEMO_APPLICATION = packagePath("sfw/demo.ts");
+
+/** A path as a string literal for generated code. */
+export function specifier(path: string): string {
+  return JSON.stringify(resolve(path));
+}
+
+export function checkApplication(path: string): void {
+  try {
+    if (!statSync(path).isFile()) throw new Error("it is not a file");
+  } catch (error) {
+    throw new Refusal(`cannot read the application ${path}: ${causeOf(error)}`);
+  }
+}
+
+/** Bundles a generated entry module into one ASCII script that needs nothing but ECMAScript. */
+export async function bundle(entry: string, options: BuildOptions = {}): Promise<string> {
+  try {
+    const { outputFiles } = await build({
+      stdin: { contents: entry, loader: "ts", resolveDir: packagePath("") },
+      // An application outside any project can still import the library.
+      alias: { "xsboot/sfw": packagePath("sfw/index.ts") },
+      bundle: true,
+      format: "iife",
+      platform: "neutral",
+      mainFields: ["module", "main"],
+      target: "es2022",
+      charset: "ascii",
+      minify: true,
+      legalComments: "none",
+      logLevel: "silent",
+      ...options,
+      write: false,
+    });
+    return outputFiles[0].text;
+  } catch (error) {
+    const first = (error as BuildFailure).errors?.[0];
+    if (!first) throw error;
+    const { location, text } = first;
+    const place = location && location.file !== "<stdin>" ? `${location.file}:${location.line}: ` : "";
+    throw new Refusal(`cannot build: ${place}${text}`);
+  }
+}

@@ -1,0 +1,39 @@
+import { Argument, type Command } from "commander";
+import type { Board } from "../../boards/board.js";
+import { evkmimxrt1060 } from "../../boards/evkmimxrt1060/board.js";
+import type { DriveKind } from "../../hal/drive.js";
+import { tellDiskStory } from "../demo/disk-story.js";
+import type { Audience } from "../demo/story.js";
+import { printEvent, printLine } from "../sim/report.js";
+import { boardOption, checkDrive } from "./device-options.js";
+import { examples } from "./image-output.js";
+
+/** SBL's lines that are the same at every boot, and would bury the story. */
+const ROUTINE_LINE = /^(Bootloader chainload|Reset_Handler|Jumping to)/;
+
+const READER: Audience = {
+  chapter: (title) => printLine(`\n== ${title}`, "bold"),
+  event(event) {
+    if (event.event !== "console" || !ROUTINE_LINE.test(event.text)) printEvent(event);
+  },
+};
+
+const PROGRAM: Audience = {
+  chapter: (title) => printLine(JSON.stringify({ event: "chapter", title })),
+  event: (event) => printEvent(event, true),
+};
+
+export function addDemoCommand(program: Command): void {
+  program
+    .command("demo")
+    .description("watch a simulated board update, lose power and revert; it makes its own key and images")
+    .addArgument(new Argument("[story]", "where updates come from").choices(["udisk", "sd"]).default("udisk"))
+    .addOption(boardOption().default(evkmimxrt1060, evkmimxrt1060.name))
+    .option("--json", "print one event a line")
+    .addHelpText("after", examples("demo sd --board lpc55s69"))
+    .action(async (story: DriveKind, { board, json }: { board: Board; json?: boolean }) => {
+      checkDrive(board, story);
+      await tellDiskStory(board, story, json ? PROGRAM : READER);
+      if (!json) printLine("\nEvery step went as described. It all ran on mocked peripherals.", "bold");
+    });
+}

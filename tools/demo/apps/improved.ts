@@ -1,0 +1,3 @@
+import { demoApplication } from "../../../sfw/demo.js";
+
+export default demoApplication("Hello new world");

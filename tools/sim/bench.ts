@@ -1,0 +1,18 @@
+import type { Board } from "../../boards/board.js";
+import type { Mode } from "../../common/flash-map.js";
+import type { TrustedKey } from "../../common/signature.js";
+import { MockBoard, type MockBoardOptions } from "../../hal/mock/board.js";
+import { FlashArray } from "../../hal/mock/flash-array.js";
+import type { Bench } from "./executor.js";
+
+export interface BenchOptions extends Partial<Pick<MockBoardOptions, "array" | "counter" | "crypto">> {
+  readonly keys: readonly TrustedKey[];
+  readonly mode?: Mode;
+}
+
+/** A board at power-on. Its flash is blank unless `array` is given. */
+export function createBench(board: Board, { keys, mode = board.defaultMode, array, ...parts }: BenchOptions): Bench {
+  const { canRemap, drives } = board;
+  const mock = new MockBoard({ ...parts, array: array ?? new FlashArray(board.flash), canRemap, drives });
+  return { board, mock, mode, keys };
+}

@@ -1,0 +1,20 @@
+import { type BootType, type DeviceEvent, EVENT_PREFIX } from "../../common/events.js";
+
+export type SimEvent =
+  | DeviceEvent
+  | { readonly event: "console"; readonly text: string }
+  | { readonly event: "power-cut" | "watchdog" | "stuck" | "cannot-run" }
+  | { readonly event: "end"; readonly flashOps: number; readonly erasedBytes: number };
+
+/** The inverse of `eventLine`. */
+export function parseEventLine(line: string): DeviceEvent | undefined {
+  if (!line.startsWith(EVENT_PREFIX)) return undefined;
+  const text = line.slice(EVENT_PREFIX.length);
+  if (text === "no-image" || text === "confirmed") return { event: text };
+  const boot = /^boot: version (\S+), slot ([12]), type (none|test|perm|revert)$/.exec(text);
+  if (boot) return { event: "boot", version: boot[1], slot: boot[2] === "1" ? 1 : 2, type: boot[3] as BootType };
+  const staged = /^staged: version (\S+)$/.exec(text);
+  if (staged) return { event: "staged", version: staged[1] };
+  const rejected = /^rejected: (.*)$/.exec(text);
+  return rejected ? { event: "rejected", reason: rejected[1] } : undefined;
+}

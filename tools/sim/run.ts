@@ -1,0 +1,40 @@
+// ECMAScript alone, like all that it imports, so that the simulator also runs on XS.
+import { parseEventLine, type SimEvent } from "./events.js";
+import type { Bench, BootEnd, Executor } from "./executor.js";
+
+/** A confirmed image that has left the flash and the disks alone for this long has nothing left to do. */
+const IDLE_MS = 2500;
+
+/** Runs up to `boots` boots, as if reset were pressed whenever one ends. A power cut ends the run. */
+export function runBoots(bench: Bench, executor: Executor, boots: number, emit: (event: SimEvent) => void): BootEnd {
+  const { mock } = bench;
+  let isOnTrial = false;
+  let events = 0;
+  mock.onLine = (text) => {
+    const event = parseEventLine(text);
+    emit(event ?? { event: "console", text });
+    if (event) events++;
+    if (event?.event === "boot") isOnTrial = event.type === "test";
+    if (event?.event === "confirmed") isOnTrial = false;
+  };
+
+  let lastActivity = -1;
+  let quietSince = 0;
+  const isIdle = (): boolean => {
+    const activity = mock.drives.reduce((sum, drive) => sum + drive.reads, events + mock.flash.operations);
+    if (activity !== lastActivity) quietSince = mock.clock.time;
+    lastActivity = activity;
+    return !isOnTrial && mock.clock.time - quietSince >= IDLE_MS;
+  };
+
+  let end: BootEnd = "idle";
+  for (let boot = 0; boot < boots && end !== "power-cut"; boot++) {
+    mock.reset();
+    isOnTrial = false;
+    lastActivity = -1;
+    end = executor.boot(isIdle);
+    if (end !== "reset" && end !== "idle") emit({ event: end });
+  }
+  emit({ event: "end", flashOps: mock.flash.operations, erasedBytes: mock.flash.erasedBytes });
+  return end;
+}
