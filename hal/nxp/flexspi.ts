@@ -49,9 +49,9 @@ export function ipCommand(steps: Sequence, base: number, command: IpCommand): vo
   const { from, into, length = 0 } = command;
   steps
     .poll(base + STS0, IDLE, IDLE)
+    .write32(base + INTR, DONE | ERRORS | RX_AVAILABLE)
     .write32(base + IPRXFCR, WATERMARK_FIELD | CLEAR_FIFO)
     .write32(base + IPTXFCR, WATERMARK_FIELD | CLEAR_FIFO)
-    .write32(base + INTR, DONE | ERRORS)
     .copy(base + IPCR0, command.offsetAt, 1)
     .write32(base + IPCR1, (command.index << 16) | length)
     .write32(base + IPCMD, 1);

@@ -11,7 +11,7 @@ export interface Peripherals {
   readonly wdog2: number;
   readonly rtwdogs: readonly number[];
   /** Opens the gates of these blocks, and gives the LPUART 24 MHz from the crystal. */
-  startClocks(steps: Sequence): void;
+  start(steps: Sequence): void;
 }
 
 /** Sizes are powers of two, given as the exponent. */

@@ -26,7 +26,7 @@ export const RT10XX: Peripherals = {
   wdog1: 0x400b8000,
   wdog2: 0x400d0000,
   rtwdogs: [0x400bc000],
-  startClocks(steps) {
+  start(steps) {
     steps
       // The multiplexer may glitch, so its user is gated meanwhile.
       .modify(CCGR5, LPUART1_GATE, 0)

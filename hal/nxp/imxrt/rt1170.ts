@@ -15,6 +15,10 @@ const IOMUXC = 49;
 const GPT2 = 65;
 const LPUART1 = 86;
 
+const SRC_SRMR = 0x40c04004;
+/** The reset modes of WDOG1, of a lockup and of a reset request. 0 resets the whole chip. */
+const CORTEX_M7_RESET_MODES = 0x3303;
+
 function openGate(steps: Sequence, gate: number): void {
   steps.write32(LPCG_DIRECT + gate * 0x20, 1).poll(LPCG_STATUS + gate * 0x20, 1, 1);
 }
@@ -25,7 +29,9 @@ export const RT1170: Peripherals = {
   wdog1: 0x40030000,
   wdog2: 0x40034000,
   rtwdogs: [0x40038000, 0x40c10000],
-  startClocks(steps) {
+  start(steps) {
+    // Debug probes set these to reset nothing but the core.
+    steps.modify(SRC_SRMR, CORTEX_M7_RESET_MODES, 0);
     steps.write32(LPUART1_ROOT, FROM_CRYSTAL);
     for (const gate of [WDOG1, WDOG2, WDOG3, WDOG4, IOMUXC, GPT2, LPUART1]) openGate(steps, gate);
   },

@@ -15,7 +15,7 @@ import { stopResetTimers, wdog } from "./watchdog.js";
 function setUp(bus: Bus, { peripherals, sizes, flash, consolePad }: ImxrtChip): void {
   const first = new Sequence();
   startCaches(first, bus, sizes, flash);
-  peripherals.startClocks(first);
+  peripherals.start(first);
   runChecked(bus, first.build(), "starting the clocks");
   const second = new Sequence();
   stopResetTimers(second, bus, peripherals);

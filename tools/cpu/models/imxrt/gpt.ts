@@ -1,0 +1,77 @@
+// A general-purpose timer: free-running on the 32.768 kHz clock, with its first compare channel.
+import { type Chip, ModelError, type Peripheral } from "../../chip-model.js";
+import { registerBlock } from "../../registers.js";
+import { type Ccm, gatedBy } from "./ccm.js";
+
+const GPT_CR_EN_MASK = 0x1;
+const GPT_CR_ENMOD_MASK = 0x2;
+const GPT_CR_CLKSRC_MASK = 0x1c0;
+const GPT_CR_FRR_MASK = 0x200;
+const GPT_CR_SWR_MASK = 0x8000;
+const GPT_PR_PRESCALER_MASK = 0xfff;
+const GPT_SR_OF1_MASK = 0x1;
+const GPT_IR_OF1IE_MASK = 0x1;
+const KEPT_BY_SOFTWARE_RESET = 0x3f;
+const LOW_FREQUENCY = 4 << 6;
+const WRAP = 2 ** 32;
+
+export function gpt(chip: Chip, ccm: Ccm, name: "GPT1" | "GPT2", address: number, irq: number): Peripheral {
+  let countAtStart = 0;
+  let startedAt: number | undefined;
+  const ticksPerMs = (): number => 32.768 / ((block.get("PR") & GPT_PR_PRESCALER_MASK) + 1);
+  const count = (): number => countAtStart + (startedAt === undefined ? 0 : (chip.now() - startedAt) * ticksPerMs());
+
+  const match = chip.timer(() => {
+    block.set("SR", GPT_SR_OF1_MASK);
+    if (block.get("IR") && ccm.sleepsDeeply()) {
+      throw new ModelError(`${name} cannot end a WFI: CCM.CLPCR selects a low-power mode`);
+    }
+    signal();
+  });
+  function signal(): void {
+    chip.setInterrupt(irq, (block.get("SR") & block.get("IR") & GPT_IR_OF1IE_MASK) !== 0);
+  }
+  /** The comparison is for equality, so a value that has passed matches only after the wrap. */
+  function schedule(): void {
+    if (startedAt === undefined) return match.stop();
+    const now = count();
+    const ticks = ((block.get("OCR1") - Math.floor(now)) >>> 0 || WRAP) - (now % 1);
+    match.start((ticks + 0.01) / ticksPerMs());
+  }
+
+  function control(value: number, previous: number): void {
+    countAtStart = count();
+    if (value & GPT_CR_SWR_MASK) {
+      block.set("CR", value & KEPT_BY_SOFTWARE_RESET);
+      for (const register of ["PR", "SR", "IR"] as const) block.set(register, 0);
+      block.set("OCR1", 0xffffffff);
+      countAtStart = 0;
+    } else if (previous & GPT_CR_EN_MASK && value & GPT_CR_EN_MASK && (value ^ previous) & GPT_CR_CLKSRC_MASK) {
+      throw new ModelError(`${name}'s clock source is changed while it runs`);
+    }
+    const settings = block.get("CR");
+    const enabled = (settings & GPT_CR_EN_MASK) !== 0;
+    if (enabled && (settings & (GPT_CR_CLKSRC_MASK | GPT_CR_FRR_MASK)) !== (LOW_FREQUENCY | GPT_CR_FRR_MASK)) {
+      throw new ModelError(`${name} is modelled only as free-running on the low-frequency clock`);
+    }
+    if (enabled && startedAt === undefined && settings & GPT_CR_ENMOD_MASK) countAtStart = 0;
+    startedAt = enabled ? chip.now() : undefined;
+    schedule();
+    signal();
+  }
+
+  const block = registerBlock<"CR" | "PR" | "SR" | "IR" | "OCR1" | "CNT">(
+    name,
+    address,
+    {
+      CR: { offset: 0x0, write: control },
+      PR: { offset: 0x4 },
+      SR: { offset: 0x8, writable: 0, clearedByOne: 0x3f, write: signal },
+      IR: { offset: 0xc, write: signal },
+      OCR1: { offset: 0x10, reset: 0xffffffff, write: schedule },
+      CNT: { offset: 0x24, writable: 0, read: () => Math.floor(count()) % WRAP },
+    },
+    gatedBy(ccm, name),
+  );
+  return block;
+}
