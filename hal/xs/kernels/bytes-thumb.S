@@ -1,5 +1,5 @@
 // The inner loop of bytesCopy, which every read of memory-mapped flash goes through.
-#include "platform.h"
+#include "kernels-cpu.h"
 #if KERNELS_THUMB
 
 // void bytesCopyBlocks(uint8_t *target, const uint8_t *source, size_t count), in blocks of eight words

@@ -1,12 +1,13 @@
 // Loops over bytes, a word at a time. Accesses are volatile so that the compiler keeps their width, and never turns
 // a loop into a call of memcpy or memset, which a port may well implement with these functions.
 #include "kernels.h"
-#include "platform.h"
+#include "kernels-cpu.h"
 
 #define WORD sizeof(Word)
 // The aligned loops take this many bytes a turn.
 #define BLOCK (8 * WORD)
-#define UNROLLED _Pragma("GCC unroll 8")
+#define PRAGMA(text) _Pragma(#text)
+#define UNROLLED(times) PRAGMA(GCC unroll times)
 
 typedef enum { COPY, XOR, COMPARE } Operation;
 
@@ -30,9 +31,9 @@ SPECIALIZED bool withBytes(Operation operation, volatile uint8_t *target, const 
   if (lead == 0) {
     const volatile Word *from = (const volatile Word *)source;
     words = size / WORD;
-    // bytesCopy takes whole blocks by itself.
+    // On Thumb-2, bytesCopy has already taken the whole blocks.
     for (size_t blocks = operation == COPY ? 0 : size / BLOCK; blocks > 0; blocks--) {
-      UNROLLED for (size_t index = 0; index < BLOCK / WORD; index++, to++, from++) {
+      UNROLLED(8) for (size_t index = 0; index < BLOCK / WORD; index++, to++, from++) {
         if (!APPLY(operation, *to, *from)) return false;
       }
     }
@@ -45,7 +46,7 @@ SPECIALIZED bool withBytes(Operation operation, volatile uint8_t *target, const 
     uint32_t leftOver = 0;
     for (size_t index = lead; index-- > 0;) leftOver = leftOver << 8 | source[index];
     words = (size - lead) / WORD;
-    for (; to != (volatile Word *)target + words; to++) {
+    UNROLLED(4) for (size_t index = 0; index < words; index++, to++) {
       uint32_t next = *from++;
       if (!APPLY(operation, *to, leftOver | next << 8 * lead)) return false;
       leftOver = next >> 8 * (WORD - lead);
@@ -64,7 +65,7 @@ SPECIALIZED bool withValue(Operation operation, volatile uint8_t *target, uint8_
     if (!APPLY(operation, *target, value)) return false;
   }
   for (; size >= BLOCK; size -= BLOCK, target += BLOCK) {
-    UNROLLED for (size_t index = 0; index < BLOCK / WORD; index++) {
+    UNROLLED(8) for (size_t index = 0; index < BLOCK / WORD; index++) {
       if (!APPLY(operation, ((volatile Word *)target)[index], pattern)) return false;
     }
   }

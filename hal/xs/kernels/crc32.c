@@ -1,6 +1,6 @@
 // The CRC-32 of zlib and GPT, by a table that the compiler works out.
 #include "kernels.h"
-#include "platform.h"
+#include "kernels-cpu.h"
 
 // A CRC is linear: the entry for a byte is the XOR of the entries for its bits. That of bit 7 is the polynomial,
 // and each lower one is a further step of the shift register.

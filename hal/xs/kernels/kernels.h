@@ -1,5 +1,6 @@
 // The native code behind hal/crypto.ts and hal/bytes.ts. To build it, compile every .c and .S file of this folder.
-// It needs no heap, no writable globals and no engine. Byte pointers may have any alignment.
+// It needs no heap, no writable globals, no C library and no engine, and at most 2,304 bytes of stack (for RSA).
+// Byte pointers may have any alignment. For the cryptography, unaligned data must be in normal, not device, memory.
 // Numbers are big-endian. All inputs are public, so nothing here takes constant time.
 #ifndef XSBOOT_KERNELS_H
 #define XSBOOT_KERNELS_H

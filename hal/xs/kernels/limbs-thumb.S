@@ -1,5 +1,5 @@
 // The carry chains of limbs.h, which C cannot express. Each loop takes eight limbs a turn, four at a time.
-#include "platform.h"
+#include "kernels-cpu.h"
 #if KERNELS_THUMB
 
 // r0 = r1 op r2, over r3 limbs, with the carry flag going in and coming out.

@@ -1,5 +1,5 @@
 #include "limbs.h"
-#include "platform.h"
+#include "kernels-cpu.h"
 
 void limbsFromBytes(Limb *result, const uint8_t *bigEndian, size_t count) {
   for (; count > 0; bigEndian += sizeof(Limb)) result[--count] = readBigEndian(bigEndian);

@@ -1,6 +1,6 @@
 // p256-field.h, for p = 2^256 - 2^224 + 2^192 + 2^96 - 1. The number being computed stays in r4 to r11 and is stored
 // last, so a result may be an operand.
-#include "platform.h"
+#include "kernels-cpu.h"
 #if KERNELS_THUMB
 
 // Bit 256 of the number, less 1: that is how SBC saves a carry in one instruction.

@@ -1,5 +1,5 @@
 #include "p256-field.h"
-#include "platform.h"
+#include "kernels-cpu.h"
 
 static const Number prime =
   P256_NUMBER(0xffffffff, 0x00000001, 0x00000000, 0x00000000, 0x00000000, 0xffffffff, 0xffffffff, 0xffffffff);

@@ -2,7 +2,7 @@
 //
 // The message schedule and the rounds each want all 14 registers, so they take turns: first all of W is written
 // to the stack, then the rounds pop it.
-#include "platform.h"
+#include "kernels-cpu.h"
 #if KERNELS_THUMB
 
 #define SCHEDULE_SIZE (64 * 4)
@@ -42,12 +42,26 @@ writer .req lr
 .endm
 
 // Reads eight big-endian words of the block into r0 to r7 and the schedule.
-.macro LOAD_EIGHT
+// LDM needs an aligned address; LDR does not.
+.macro LOAD_EIGHT aligned
+  .if \aligned
   ldm   reader!, {r0-r7}
+  .else
+  .irp word, r0, r1, r2, r3, r4, r5, r6, r7
+  ldr   \word, [reader], #4
+  .endr
+  .endif
   .irp word, r0, r1, r2, r3, r4, r5, r6, r7
   rev   \word, \word
   .endr
   stm   writer!, {r0-r7}
+.endm
+
+// Leaves W[0] in r8, and W[8] to W[15] in r0 to r7.
+.macro LOAD_BLOCK aligned
+  LOAD_EIGHT \aligned
+  mov   r8, r0
+  LOAD_EIGHT \aligned
 .endm
 
 // The rounds. r0 to r7 hold a to h. No value moves: each round names the registers one place further on.
@@ -106,9 +120,10 @@ FUNCTION sha256Blocks
   ldr   reader, [sp, #BLOCKS]
   sub   sp, #SCHEDULE_SIZE
   mov   writer, sp
-  LOAD_EIGHT
-  mov   r8, r0
-  LOAD_EIGHT
+  tst   reader, #3
+  bne   .Lunaligned
+  LOAD_BLOCK aligned=1
+.Lloaded:
   str   reader, [sp, #SCHEDULE_SIZE + BLOCKS]
   add   r0, r8, r1                          // W[0] + W[9] starts W[16]
   add   reader, sp, #4
@@ -139,6 +154,10 @@ FUNCTION sha256Blocks
   str   r0, [sp, #COUNT]
   bne   .Lblock
   pop   {r0-r2, r4-r11, pc}
+
+.Lunaligned:
+  LOAD_BLOCK aligned=0
+  b     .Lloaded
 END sha256Blocks
 
 #endif

@@ -1,6 +1,6 @@
 // SHA-256 of FIPS 180-4: buffering, padding and the portable compression function.
 #include "kernels.h"
-#include "platform.h"
+#include "kernels-cpu.h"
 
 #define LENGTH_SIZE 8
 
@@ -20,7 +20,7 @@ const uint32_t sha256RoundConstants[64] = {
   0x748f82ee, 0x78a5636f, 0x84c87814, 0x8cc70208, 0x90befffa, 0xa4506ceb, 0xbef9a3f7, 0xc67178f2,
 };
 
-// Hashes `count` blocks, at least one, from a word-aligned address.
+// Hashes `count` blocks, at least one.
 void sha256Blocks(uint32_t hash[8], const uint8_t *blocks, size_t count);
 
 #if !KERNELS_THUMB
@@ -62,11 +62,10 @@ void sha256Start(Sha256 *sha) {
 void sha256Update(Sha256 *sha, const uint8_t *data, size_t size) {
   while (size > 0) {
     size_t taken;
-    if (sha->pendingSize == 0 && size >= SHA256_BLOCK_SIZE && (uintptr_t)data % sizeof(Word) == 0) {
+    if (sha->pendingSize == 0 && size >= SHA256_BLOCK_SIZE) {
       taken = size - size % SHA256_BLOCK_SIZE;
       hashBlocks(sha, data, taken / SHA256_BLOCK_SIZE);
     } else {
-      // Unaligned data passes through `pending` too, which aligns it.
       size_t room = SHA256_BLOCK_SIZE - sha->pendingSize;
       taken = size < room ? size : room;
       bytesCopy(sha->pending + sha->pendingSize, data, taken);

@@ -1,6 +1,6 @@
 // Chooses between the Thumb-2 inner loops and their twins in portable C. Both C and assembly include it.
-#ifndef XSBOOT_KERNELS_PLATFORM_H
-#define XSBOOT_KERNELS_PLATFORM_H
+#ifndef XSBOOT_KERNELS_CPU_H
+#define XSBOOT_KERNELS_CPU_H
 
 // UMAAL is part of the DSP extension, which every supported board has.
 #if defined(__thumb2__) && defined(__ARM_FEATURE_DSP)
