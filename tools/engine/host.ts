@@ -1,24 +1,21 @@
 // XS built for this computer, whole: with its parser and every built-in.
-import { mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { packagePath } from "../files.js";
 import { cached, fingerprint } from "./cache.js";
 import { compileObject, findCompiler } from "./compiler.js";
 import { runProgram } from "./process.js";
-import { engineSources, headersIn, includeFlags } from "./sources.js";
+import { engineFileNames, engineSources, headersIn, includeFlags } from "./sources.js";
 
 const HOST_FOLDER = packagePath("tools/engine/host");
-const UNUSED_SOURCES = ["xsLockdown.c", "xsProfile.c", "xsSnapshot.c", "xsmc.c"];
 const FLAGS = ["-O1", "-w", "-fno-strict-aliasing", '-DXSPLATFORM="platform.h"', `-I${HOST_FOLDER}`];
 
 async function buildHostEngine(): Promise<string> {
   const compiler = await findCompiler(process.env.CC || "cc", "install gcc or clang, or set CC");
   const engine = await engineSources();
   const sources = [
-    ...readdirSync(join(engine, "sources"))
-      .filter((name) => name.endsWith(".c") && !UNUSED_SOURCES.includes(name))
-      .map((name) => join(engine, "sources", name)),
+    ...engineFileNames(engine).map((name) => join(engine, "sources", name)),
     join(HOST_FOLDER, "main.c"),
   ];
   const flags = [...FLAGS, ...includeFlags(engine)];

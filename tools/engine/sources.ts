@@ -59,3 +59,20 @@ export function headersIn(folder: string): Buffer[] {
     .sort()
     .map((name) => readFileSync(join(folder, name)));
 }
+
+/** Files of the engine that no build of ours uses. */
+const UNUSED_FILES = ["xsLockdown.c", "xsProfile.c", "xsSnapshot.c", "xsmc.c"];
+
+export function engineFileNames(engine: string): string[] {
+  return readdirSync(join(engine, "sources"))
+    .filter((name) => name.endsWith(".c") && !UNUSED_FILES.includes(name))
+    .sort();
+}
+
+/** The names in the C enum that has `member`, which must count up from its first. Optional members are left out. */
+export function enumNames(engine: string, header: string, member: string): string[] {
+  const text = readFileSync(join(engine, "sources", header), "utf8");
+  const at = text.indexOf(member);
+  const body = text.slice(text.lastIndexOf("{", at), text.indexOf("}", at)).replace(/#if[^#]*#endif/g, "");
+  return body.match(/\bXS_\w+/g) ?? [];
+}

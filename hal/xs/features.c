@@ -1,0 +1,45 @@
+// The optional parts of the language that the engine runs. What is not named here is not linked.
+// Functions get no `name` or `length` and errors no stack: each would cost RAM for every object.
+#include "xsAll.h"
+
+// A bundle is one expression, so it has no global variables to declare.
+static void declareNothing(txMachine *the) {}
+
+const txDefaults gxDefaults = {
+    .newGeneratorInstance = fxNewGeneratorInstance,
+    .newGeneratorFunctionInstance = fxNewGeneratorFunctionInstance,
+    .newArgumentsStrictInstance = fxNewArgumentsStrictInstance,
+    .runProgramEnvironment = declareNothing,
+    .definePrivateProperty = fxDefinePrivateProperty,
+    .getPrivateProperty = fxGetPrivateProperty,
+    .setPrivateProperty = fxSetPrivateProperty,
+};
+
+const txBehavior *gxBehaviors[XS_BEHAVIOR_COUNT] = {
+    [XS_ORDINARY_BEHAVIOR] = &gxOrdinaryBehavior,
+    [XS_ARGUMENTS_STRICT_BEHAVIOR] = &gxOrdinaryBehavior,
+    [XS_ARRAY_BEHAVIOR] = &gxArrayBehavior,
+    [XS_ENVIRONMENT_BEHAVIOR] = &gxEnvironmentBehavior,
+#ifdef mxParse
+    [XS_GLOBAL_BEHAVIOR] = &gxGlobalBehavior,
+#endif
+    [XS_STRING_BEHAVIOR] = &gxStringBehavior,
+    [XS_TYPED_ARRAY_BEHAVIOR] = &gxTypedArrayBehavior,
+};
+
+// No BigInt can be made, so none of its operations is reached.
+const txTypeBigInt gxTypeBigInt;
+
+// Stands in for each built-in function that was left out.
+void absentBuiltIn(txMachine *the) {
+  const char *name = fxGetKeyName(the, mxFunctionInstanceCode(mxFunction->value.reference)->ID);
+  mxTypeError("%s is not in the board's engine", name ? name : "this built-in");
+}
+
+#ifndef mxParse
+// The rest of the engine refers to these, which belong to promises, modules and shared memory.
+void fxCheckUnhandledRejections(txMachine *the, txBoolean atExit) {}
+void fxPrepareModule(txMachine *the, txFlag flag) { fxAbort(the, XS_DEAD_STRIP_EXIT); }
+void fxPrepareTransfer(txMachine *the) { fxAbort(the, XS_DEAD_STRIP_EXIT); }
+void fxReleaseSharedChunk(void *data) {}
+#endif

@@ -1,0 +1,105 @@
+// `xsboot build --target arm`: the files that a user flashes.
+import type { KeyObject } from "node:crypto";
+import { rmSync } from "node:fs";
+import { join } from "node:path";
+import { armTargetOf } from "../../../boards/arm-targets.js";
+import type { Board } from "../../../boards/board.js";
+import type { Mode } from "../../../common/flash-map.js";
+import { Refusal } from "../../../common/refusal.js";
+import type { TrustedKey } from "../../../common/signature.js";
+import type { Version } from "../../../common/version.js";
+import { ArmToolchain } from "../../engine/arm-toolchain.js";
+import { ENGINE_NAME } from "../../engine/built-ins.js";
+import { BytecodeCompiler } from "../../engine/compile.js";
+import { UsageError } from "../../errors.js";
+import { makeFolder, writeOutput } from "../../files.js";
+import { encodeIntelHex } from "../../image/intel-hex.js";
+import { trustedKeyOf } from "../../image/keys.js";
+import { signImage } from "../../image/sign.js";
+import { checkApplication, DEMO_APPLICATION } from "../bundle.js";
+import { ramSize } from "./memory.js";
+import { compileNativeObjects, type NativeProgram } from "./native-program.js";
+import { HEADER_SIZE, type Part, PartMaker } from "./parts.js";
+
+export interface ArmBuildOptions {
+  readonly board: Board;
+  readonly mode: Mode;
+  readonly keys: readonly TrustedKey[];
+  /** The demo by default. */
+  readonly application?: string;
+  readonly out: string;
+  /** SFW alone, for the boot ROM to start. */
+  readonly standalone?: boolean;
+  /** SFW without the engine. Boards with small slots have no other kind. */
+  readonly bytecode?: boolean;
+  /** Also write SBL and a signed SFW as one file. */
+  readonly factory?: { readonly key: KeyObject; readonly version: Version; readonly securityCounter?: number };
+}
+
+export interface ArmBuild {
+  /** Lines for the user: what was written, and its use of flash and RAM. */
+  readonly report: string[];
+  readonly sbl?: NativeProgram;
+  /** Absent if it is bytecode only. */
+  readonly sfw?: NativeProgram;
+}
+
+export async function buildArm(options: ArmBuildOptions): Promise<ArmBuild> {
+  const { board, out, factory, application = DEMO_APPLICATION } = options;
+  checkOptions(options);
+  checkApplication(application);
+  const toolchain = await ArmToolchain.find();
+  const [compiler] = await Promise.all([BytecodeCompiler.open(toolchain), compileNativeObjects(toolchain, board.core)]);
+  const target = armTargetOf(board);
+  const maker = new PartMaker(options, target, toolchain, compiler);
+  const sbl = options.standalone ? undefined : await maker.bootloader();
+  const sfw = await (sbl?.native
+    ? maker.firmware(application, sbl.native, options.bytecode)
+    : maker.standalone(application));
+
+  const parts = sbl ? [sbl, sfw] : [sfw];
+  const report = parts.map((part) => checkFit(part, ramSize(target)));
+  const files = new Map<string, Uint8Array | string | undefined>();
+  for (const { name, address, bytes, native } of parts) {
+    files.set(`${name}.bin`, bytes).set(`${name}.hex`, encodeIntelHex({ address, bytes }));
+    files.set(`${name}.elf`, native?.elf);
+  }
+  if (sbl && factory) {
+    const image = signImage(sfw.bytes, { ...factory, headerSize: HEADER_SIZE });
+    const whole = new Uint8Array(board.map.slot1 + image.length).fill(0xff);
+    whole.set(sbl.bytes);
+    whole.set(image, board.map.slot1);
+    files.set("factory.bin", whole);
+    files.set("factory.hex", encodeIntelHex(sbl, { address: board.flash.base + board.map.slot1, bytes: image }));
+    report.push(`factory.bin: SBL and the signed SFW, ${whole.length} bytes`);
+  }
+  makeFolder(out);
+  for (const [name, data] of files) {
+    // An ELF file from an earlier build would not be of this sfw.bin.
+    if (data === undefined) rmSync(join(out, name), { force: true });
+    else writeOutput(join(out, name), data);
+  }
+  return { report, sbl: sbl?.native, sfw: sfw.native };
+}
+
+function checkOptions({ board, mode, keys, standalone, bytecode, factory }: ArmBuildOptions): void {
+  if (mode === "remap" && !board.canRemap) throw new UsageError(`${board.name} cannot remap: use swap or single mode`);
+  if (standalone && bytecode) throw new UsageError("a standalone SFW cannot be bytecode only: the engine is in SBL");
+  if (standalone && factory) throw new UsageError("a standalone SFW has no factory image: flash sfw.bin itself");
+  if (!standalone && keys.length === 0) throw new UsageError("SBL needs a key to trust: give one with --key");
+  if (!factory) return;
+  const { hash } = trustedKeyOf(factory.key);
+  if (!keys.some((key) => Buffer.compare(key.hash, hash) === 0)) {
+    throw new Refusal("the factory image would not boot: its signing key is not one that SBL trusts");
+  }
+}
+
+function checkFit({ name, bytes, capacity, ram, native }: Part, ramCapacity: number): string {
+  const use = (what: string, used: number, room: number): string => {
+    if (used <= room) return `${what} ${used} of ${room} bytes (${Math.ceil((100 * used) / room)}%)`;
+    const remedy = name === "sfw" ? "make the application smaller" : "trust fewer keys";
+    throw new Refusal(`${name}.bin does not fit: it needs ${used} bytes of ${what} and there are ${room}; ${remedy}`);
+  };
+  const kind = native ? "" : ` (bytecode for ${ENGINE_NAME})`;
+  return `${name}.bin${kind}: ${use("flash", bytes.length, capacity)}, ${use("RAM", ram, ramCapacity)} at its start`;
+}

@@ -1,0 +1,64 @@
+// How a program uses a board's RAM.
+import type { ArmTarget, RamRegion } from "../../../boards/arm-target.js";
+import { SLOT_SIZE } from "../../engine/machine.js";
+
+const KIB = 1024;
+const SMALL_RAM = 128 * KIB;
+
+/** What the engine claims at its start, and the steps by which that grows. In the order of `heapSizes` in machine.c. */
+export interface HeapSizes {
+  readonly chunkBytes: number;
+  readonly moreChunkBytes: number;
+  readonly slots: number;
+  readonly moreSlots: number;
+  readonly stackSlots: number;
+  readonly spareKeys: number;
+}
+
+/** For SBL, and for an application on a small part. */
+export const FRUGAL_HEAP: HeapSizes = {
+  chunkBytes: 16 * KIB,
+  moreChunkBytes: 2 * KIB,
+  slots: 1024,
+  moreSlots: 128,
+  stackSlots: 512,
+  spareKeys: 32,
+};
+
+const ROOMY_HEAP: HeapSizes = {
+  chunkBytes: 32 * KIB,
+  moreChunkBytes: 8 * KIB,
+  slots: 2048,
+  moreSlots: 512,
+  stackSlots: 1536,
+  spareKeys: 128,
+};
+
+export function ramSize({ ram }: ArmTarget): number {
+  return ram.reduce((total, { size }) => total + size, 0);
+}
+
+export function applicationHeap(target: ArmTarget): HeapSizes {
+  return ramSize(target) > SMALL_RAM ? ROOMY_HEAP : FRUGAL_HEAP;
+}
+
+export function cStackSize(target: ArmTarget): number {
+  return ramSize(target) > SMALL_RAM ? 16 * KIB : 12 * KIB;
+}
+
+export function initialHeapBytes({ chunkBytes, slots, stackSlots, spareKeys }: HeapSizes): number {
+  return chunkBytes + SLOT_SIZE * (slots + stackSlots) + 4 * spareKeys;
+}
+
+export function heapSizeWords(sizes: HeapSizes): number[] {
+  return [sizes.chunkBytes, sizes.moreChunkBytes, sizes.slots, sizes.moreSlots, sizes.stackSlots, sizes.spareKeys];
+}
+
+/** For the stack and the variables. At address 0, a null pointer would reach them. */
+export function dataRegion({ ram }: ArmTarget): RamRegion {
+  return ram.find(({ address }) => address !== 0) as RamRegion;
+}
+
+export function codeRegion({ ram }: ArmTarget): RamRegion {
+  return ram.find(({ executable }) => executable) as RamRegion;
+}

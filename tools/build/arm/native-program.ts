@@ -1,0 +1,94 @@
+// Links the engine, its port and a preloaded heap into one program.
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import type { ArmTarget } from "../../../boards/arm-target.js";
+import type { Board } from "../../../boards/board.js";
+import { type BuildInfo, encodeInfo } from "../../../hal/xs/info-block.js";
+import { type ArmToolchain, PORT_FOLDER, parseSymbols } from "../../engine/arm-toolchain.js";
+import { engineFileNames } from "../../engine/sources.js";
+import { linkerScript } from "./linker-script.js";
+import { applicationHeap, type HeapSizes, heapSizeWords } from "./memory.js";
+
+/** Both cores run this architecture, so all boards share the engine's objects. */
+const ENGINE_FLAGS = ["-march=armv7e-m", "-mtune=cortex-m7", "-include", "compact.h"];
+/** Most of the time goes here. The rest is compiled for size. */
+const HOT_FILES = ["xsMemory.c", "xsType.c"];
+/** The parser, and what serves only the built-ins that are left out. */
+const ABSENT_FILES =
+  /^xs(Atomics|Code|Date|Lexical|Marshall|Module|Promise|Scope|Script|SourceMap|Syntaxical|Tree)\.c$/;
+const WARNINGS = ["-Wall", "-Werror=implicit-function-declaration"];
+/** After the stack and reset vectors. The zeros are reserved, and some boot headers use them. */
+const FAULT_VECTORS = "FFFFFF000FF0FF";
+
+export interface NativeOptions {
+  readonly core: Board["core"];
+  readonly target: ArmTarget;
+  /** Of the vector table. */
+  readonly address: number;
+  readonly romAssembly: string;
+  readonly info: BuildInfo;
+  readonly heap: HeapSizes;
+}
+
+export interface NativeProgram {
+  /** From the vector table on. */
+  readonly bytes: Uint8Array;
+  readonly elf: Uint8Array;
+  readonly symbols: ReadonlyMap<string, number>;
+  /** Variables, code that runs from RAM, and the whole C stack. */
+  readonly staticRam: number;
+  /** Of a word that counts all other RAM that the running program has ever claimed. */
+  readonly heapCounterAddress: number;
+}
+
+export function compileNativeObjects(toolchain: ArmToolchain, core: Board["core"]): Promise<string[]> {
+  const compileFolder = (folder: string, level: string): Promise<string>[] =>
+    readdirSync(folder)
+      .filter((name) => /\.[cS]$/.test(name))
+      .sort()
+      .map((name) => toolchain.compile(join(folder, name), [`-mcpu=${core}`, level, "-g", ...WARNINGS]));
+  return Promise.all([
+    ...compileFolder(PORT_FOLDER, "-Os"),
+    ...compileFolder(join(PORT_FOLDER, "kernels"), "-O2"),
+    ...engineFileNames(toolchain.engine)
+      .filter((name) => !ABSENT_FILES.test(name))
+      .map((name) => toolchain.compileEngine(name, [...ENGINE_FLAGS, HOT_FILES.includes(name) ? "-O2" : "-Os"])),
+  ]);
+}
+
+export async function linkNativeProgram(toolchain: ArmToolchain, options: NativeOptions): Promise<NativeProgram> {
+  const objects = await compileNativeObjects(toolchain, options.core);
+  const folder = mkdtempSync(join(tmpdir(), "xsboot-"));
+  try {
+    writeFileSync(join(folder, "program.ld"), linkerScript(options.target, options.address));
+    writeFileSync(join(folder, "program.s"), `${tables(options)}\n${options.romAssembly}`);
+    await toolchain.link(folder, "program", [`-mcpu=${options.core}`, "-Tprogram.ld", "program.s", ...objects]);
+    const symbols = parseSymbols(await toolchain.listSymbols(join(folder, "program.elf")));
+    const at = (name: string): number => symbols.get(name) as number;
+    const sizeOf = (section: string): number => at(`__${section}_end`) - at(`__${section}_start`);
+    return {
+      bytes: readFileSync(join(folder, "program.bin")),
+      elf: readFileSync(join(folder, "program.elf")),
+      symbols,
+      staticRam: at("__stack_top") - at("__stack_bottom") + sizeOf("data") + sizeOf("ramfunc") + sizeOf("bss"),
+      heapCounterAddress: at("heapClaimed"),
+    };
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+function tables({ target, info, heap }: NativeOptions): string {
+  return `.section .vectors, "a"
+.word __stack_top, onReset, ${Array.from(FAULT_VECTORS, (use) => (use === "F" ? "resetFromFlash" : 0))}
+.rept ${target.interruptCount}
+.word resetFromFlash
+.endr
+.section .info, "a"
+.byte ${encodeInfo(info).join()}
+.section .rodata.heapSizes, "a"
+.balign 4
+.global heapSizes
+heapSizes: .word ${[heap, applicationHeap(target)].flatMap(heapSizeWords)}`;
+}

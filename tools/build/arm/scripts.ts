@@ -1,0 +1,58 @@
+// Bundles SBL or SFW for a board and compiles it to bytecode.
+import type { Board } from "../../../boards/board.js";
+import { Refusal } from "../../../common/refusal.js";
+import type { Edition } from "../../engine/built-ins.js";
+import type { BytecodeCompiler } from "../../engine/compile.js";
+import { packagePath } from "../../files.js";
+import { bundle, specifier } from "../bundle.js";
+
+const own = (path: string): string => specifier(packagePath(path));
+
+function entry(board: Board, infoAddresses: readonly number[], imports: string, run: string): string {
+  return `import { openBoard } from ${own(`boards/${board.name}/support.ts`)};
+    import { mainOf } from ${own("hal/xs/main.ts")};
+    ${imports}
+    XSBOOT_MAIN = mainOf({ openBoard, ...${JSON.stringify({ map: board.map, infoAddresses })} }, ${run});`;
+}
+
+export function bootloaderEntry(board: Board, infoAddress: number): string {
+  return entry(board, [infoAddress], `import { boot } from ${own("sbl/boot.ts")};`, "boot");
+}
+
+/** `require` puts off the application's top level until the board runs it. Only xsboot's own is run by the build. */
+export function firmwareEntry(board: Board, infoAddresses: readonly number[], application: string): string {
+  const run = `(device) => {
+    const firmware = startFirmware(device, require(${specifier(application)}).default);
+    for (;;) {
+      const ms = firmware.step();
+      if (ms > 0) device.hal.clock.sleep(ms);
+    }
+  }`;
+  return entry(board, infoAddresses, `import { startFirmware } from ${own("sfw/firmware.ts")};`, run);
+}
+
+/** `source` is a module that assigns a `Main` (hal/xs/natives.ts) to XSBOOT_MAIN. */
+export async function compileEntry(
+  compiler: BytecodeCompiler,
+  source: string,
+  edition: Edition,
+  { classesOnly = false } = {},
+): Promise<Uint8Array> {
+  const script = await compiler.compile(await scriptOf(source, true));
+  const absent = compiler.findAbsentUse(script, edition);
+  if (!absent) return compiler.link(script, { classesOnly });
+  const place = await locateAbsentUse(compiler, source, edition);
+  throw new Refusal(`cannot build: ${place}the board's engine has no ${absent.what}; docs/engine.md lists what it has`);
+}
+
+async function scriptOf(source: string, minify: boolean): Promise<string> {
+  return `"use strict";(()=>{let XSBOOT_MAIN;${await bundle(source, { minify })};return XSBOOT_MAIN})()`;
+}
+
+/** Unminified, a bundle names each file in a comment above its code. */
+async function locateAbsentUse(compiler: BytecodeCompiler, source: string, edition: Edition): Promise<string> {
+  const text = await scriptOf(source, false);
+  const line = compiler.findAbsentUse(await compiler.compile(text, true), edition)?.line ?? 0;
+  const comment = text.split("\n", line).findLast((above) => above.startsWith("  // "));
+  return comment ? `${comment.slice(5)}: ` : "";
+}
