@@ -4,7 +4,7 @@ import type { Bus } from "../bus.js";
 import { clearPendingInterrupt, resetSystem } from "../cortex-m.js";
 import { runChecked, Sequence } from "../sequence.js";
 import { CTIMER0_IRQ, CtimerClock, startCtimer } from "./ctimer.js";
-import { type Gate, restart, shutDown } from "./gate.js";
+import { type Gate, isRunning, restart, shutDown } from "./gate.js";
 import { drainUsart, startUsart, usartConsole } from "./usart.js";
 import { type WwdtOptions, wwdt } from "./wwdt.js";
 
@@ -26,17 +26,22 @@ export function openPeripherals(
   steps: Sequence,
   { usart, timer, watchdog }: Peripherals,
 ): Omit<BoardSupport, "flash"> {
+  function drainConsole(): void {
+    if (isRunning(bus, usart.gate)) drainUsart(bus, usart.base);
+  }
+
+  // A program that failed may have left its last words in the FIFO.
+  drainConsole();
   restart(steps, usart.gate);
   startUsart(steps, usart.base, usart.clockHz);
   restart(steps, timer.gate);
   startCtimer(steps, timer.base, timer.clockHz);
   runChecked(bus, steps.build(), "setting up the board");
 
-  // A console that is stuck must hold up neither a reset nor a jump, so the result is not checked.
   function quiesce(): void {
+    drainConsole();
     const last = new Sequence();
-    drainUsart(last, usart.base);
-    shutDown(last.cleanup(), timer.gate);
+    shutDown(last, timer.gate);
     bus.run(last.build());
     clearPendingInterrupt(bus, CTIMER0_IRQ);
   }

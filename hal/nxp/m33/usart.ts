@@ -1,7 +1,7 @@
 // A Flexcomm as the console's USART: 115200 baud, 8N1.
 import type { Console } from "../../console.js";
 import type { Bus } from "../bus.js";
-import type { Sequence } from "../sequence.js";
+import { Sequence } from "../sequence.js";
 import { serialConsole } from "../serial-console.js";
 
 const CFG = 0x000;
@@ -13,6 +13,7 @@ const FIFOSTAT = 0xe04;
 const FIFOWR = 0xe20;
 const PSELID = 0xff8;
 
+const FUNCTION = 7;
 const USART_FUNCTION = 1;
 const ENABLE_8N1 = 0x05;
 const ENABLE_AND_EMPTY_FIFOS = 0x30003;
@@ -33,8 +34,11 @@ export function startUsart(steps: Sequence, base: number, clockHz: number): void
     .write32(base + CFG, ENABLE_8N1);
 }
 
-export function drainUsart(steps: Sequence, base: number): void {
-  steps.poll(base + FIFOSTAT, TX_EMPTY, TX_EMPTY).poll(base + STAT, TX_IDLE, TX_IDLE);
+/** A console that is stuck must hold up neither a reset nor a jump, so a wait that runs out is no error. */
+export function drainUsart(bus: Bus, base: number): void {
+  if ((bus.read32(base + PSELID) & FUNCTION) !== USART_FUNCTION) return;
+  const steps = new Sequence().poll(base + FIFOSTAT, TX_EMPTY, TX_EMPTY).poll(base + STAT, TX_IDLE, TX_IDLE);
+  bus.run(steps.build());
 }
 
 export function usartConsole(bus: Bus, base: number): Console {

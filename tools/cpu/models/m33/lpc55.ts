@@ -1,0 +1,49 @@
+// The first core of the LPC55S69 on its EVK.
+import type { ChipModel, RamBank } from "../../chip-model.js";
+import { checkImage } from "./boot-rom.js";
+import { ctimer } from "./ctimer.js";
+import { behindGate, m33Block } from "./gates.js";
+import { lpc55Rom, type Revision } from "./lpc55-rom.js";
+import { lpc55System } from "./lpc55-system.js";
+import { usart } from "./usart.js";
+import { wwdt } from "./wwdt.js";
+
+const AHBCLKCTRL0_IOCON = 0x2000;
+const AHBCLKCTRL0_WWDT = 0x400000;
+const AHBCLKCTRL1_FC0 = 0x800;
+const AHBCLKCTRL1_TIMER0 = 0x4000000;
+const PIO_FUNC = 0xf;
+const PIO_DIGIMODE = 0x100;
+
+const RAM: readonly RamBank[] = [
+  { name: "SRAM", address: 0x20000000, size: 0x44000, aliases: [0x30000000] },
+  { name: "SRAMX", address: 0x04000000, size: 0x8000, aliases: [0x14000000] },
+];
+
+export function lpc55Model(revision: Revision): ChipModel {
+  return {
+    ram: RAM,
+    flashAliases: [0x10000000],
+    interruptCount: 60,
+    priorityBits: 3,
+    mpuRegions: 8,
+    start(chip) {
+      const system = lpc55System(chip, revision === "1B" ? 1 : 0);
+      const iocon = m33Block("IOCON", 0x40001000, { PIO0: { offset: 0x0, count: 32 } });
+      const isTxPinMuxed = (): boolean => (iocon.get("PIO0", 30) & (PIO_FUNC | PIO_DIGIMODE)) === (1 | PIO_DIGIMODE);
+      const wiring = { address: 0x40086000, clockHz: system.flexcommHz, isTxPinMuxed };
+      return {
+        peripherals: [
+          ...system.peripherals,
+          behindGate(system.gate(0, AHBCLKCTRL0_IOCON), () => ({ registers: iocon })),
+          behindGate(system.gate(1, AHBCLKCTRL1_FC0), () => usart(chip, wiring)),
+          behindGate(system.gate(1, AHBCLKCTRL1_TIMER0), () => ctimer(chip, 0x40008000, system.ctimerHz)),
+          behindGate(system.gate(0, AHBCLKCTRL0_WWDT), () => wwdt(chip, 0x4000c000, system.watchdogHz)),
+        ],
+        rom: lpc55Rom(chip, system, RAM, revision),
+        coreHz: system.coreHz,
+        boot: () => ({ vectorTable: checkImage(chip, RAM, 0) }),
+      };
+    },
+  };
+}

@@ -1,0 +1,69 @@
+// The i.MX RT595 and RT685 on their EVKs.
+import type { ChipModel } from "../../chip-model.js";
+import { refuseToBoot } from "./boot-rom.js";
+import { ctimer } from "./ctimer.js";
+import { behindGate, m33Block } from "./gates.js";
+import { rtxxxClocks } from "./rtxxx-clocks.js";
+import type { RtxxxFacts } from "./rtxxx-facts.js";
+import { flashPath } from "./rtxxx-flexspi.js";
+import { bootFromFlexspi, rtxxxRom } from "./rtxxx-rom.js";
+import { usart } from "./usart.js";
+import { wwdt } from "./wwdt.js";
+
+const PSCCTL0_FC0_CLK = 0x100;
+const PSCCTL2_CT32BIT0_CLK = 0x1;
+const PSCCTL2_WWDT0_CLK = 0x2;
+const PIO_FSEL = 0xf;
+const BOOT_CFG1_FUSE = 0x61;
+
+function namesFlashResetPin(bootCfg1: number, facts: RtxxxFacts): boolean {
+  const [enabled, port, pin] = [(bootCfg1 >> 14) & 0x1, (bootCfg1 >> 15) & 0x7, (bootCfg1 >> 18) & 0x1f];
+  return enabled === 1 && port === facts.flashResetPort && pin === facts.flashResetPin;
+}
+
+export function rtxxxModel(facts: RtxxxFacts): ChipModel {
+  /** The fuse's shadow, which only a power cycle reloads. */
+  let bootCfg1 = 0;
+  return {
+    ram: facts.ram,
+    flashAliases: [0x18000000],
+    interruptCount: facts.interruptCount,
+    priorityBits: 3,
+    mpuRegions: 8,
+    start(chip, cause) {
+      if (cause === "power") bootCfg1 = 0;
+      const isFlashReset = cause === "power" || namesFlashResetPin(bootCfg1, facts);
+      const clocks = rtxxxClocks(facts);
+      const path = flashPath(chip, clocks, facts.maxFlashHz);
+      const iopctl = m33Block("IOPCTL", 0x40004000, { PIO0: { offset: 0x0, count: 32 } });
+      const ocotp = m33Block("OCOTP", 0x40130000, {
+        BOOT_CFG1: {
+          offset: 4 * BOOT_CFG1_FUSE,
+          reset: bootCfg1,
+          write(value) {
+            bootCfg1 = value;
+          },
+        },
+      });
+      const isTxPinMuxed = (): boolean => (iopctl.get("PIO0", 1) & PIO_FSEL) === 1;
+      const wiring = { address: 0x40106000, clockHz: clocks.flexcommHz, isTxPinMuxed };
+      return {
+        peripherals: [
+          ...clocks.peripherals,
+          ...path.peripherals,
+          iopctl,
+          ocotp,
+          behindGate(clocks.gate(1, 0, PSCCTL0_FC0_CLK), () => usart(chip, wiring)),
+          behindGate(clocks.gate(1, 2, PSCCTL2_CT32BIT0_CLK), () => ctimer(chip, 0x40028000, clocks.ctimerHz)),
+          behindGate(clocks.gate(0, 2, PSCCTL2_WWDT0_CLK), () => wwdt(chip, 0x4000e000, clocks.watchdogHz)),
+        ],
+        rom: rtxxxRom(chip, facts, path),
+        coreHz: clocks.coreHz,
+        boot() {
+          if (!isFlashReset) refuseToBoot("it is still in octal mode, since BOOT_CFG1 does not name its reset pin");
+          return { vectorTable: bootFromFlexspi(chip, facts) };
+        },
+      };
+    },
+  };
+}
