@@ -60,7 +60,9 @@ export class FlexspiRemap implements Remap {
 
   #write(start: number, end: number, distance: number): void {
     const { registers } = this.#options;
+    // With no offset, the half-written range moves nothing.
     const steps = new Sequence()
+      .write32(registers + 8, 0)
       .write32(registers, start)
       .write32(registers + 4, end)
       .write32(registers + 8, distance)

@@ -24,7 +24,7 @@ export class FlashView implements FlashWindow {
   /** Called when `bytes` changes in a span, or with none when `unreadable` does. */
   onChange: ((span?: Span) => void) | undefined;
   readonly #array: FlashArray;
-  readonly #bases: readonly number[];
+  readonly bases: readonly number[];
   /** On ECC flash, 1 for each page that faults. */
   readonly #badPages: Uint8Array | undefined;
   #remap = { start: 0, end: 0, distance: 0 };
@@ -33,7 +33,7 @@ export class FlashView implements FlashWindow {
   constructor(array: FlashArray, bases: readonly number[]) {
     const { size, pageSize, ecc } = array.geometry;
     this.#array = array;
-    this.#bases = bases;
+    this.bases = bases;
     this.bytes = new Uint8Array(Math.min(size, VIEW_SIZE));
     this.#badPages = ecc ? new Uint8Array(this.bytes.length / pageSize) : undefined;
   }
@@ -47,7 +47,7 @@ export class FlashView implements FlashWindow {
 
   /** Undefined for an address outside the flash. */
   offsetOf(address: number): number | undefined {
-    for (const base of this.#bases) {
+    for (const base of this.bases) {
       if (address >= base && address < base + this.#array.geometry.size) return address - base;
     }
     return undefined;

@@ -49,7 +49,10 @@ export class Soc implements Chip, SystemControlListener {
   /** What the watchdog was last started with, while it runs. */
   watchdogMs: number | undefined;
   watchdogFeeds = 0;
+  flashWrites = 0;
   onInterrupt = (): void => {};
+  /** Called when a timer is started. */
+  onTimer = (): void => {};
   onVectorTable = (): void => {};
   readonly #model: ChipModel;
   readonly #clock: MockBoard["clock"];
@@ -71,10 +74,12 @@ export class Soc implements Chip, SystemControlListener {
       isErased: (offset, length) => flash.isErased(offset, length),
       program: (offset, data) => {
         flash.program(offset, data);
+        this.flashWrites++;
         this.window.written(offset, data.length);
       },
       erase: (offset) => {
         flash.erase(offset);
+        this.flashWrites++;
         this.window.written(offset, flash.geometry.sectorSize);
       },
     };
@@ -126,6 +131,7 @@ export class Soc implements Chip, SystemControlListener {
           onExpiry();
         });
         this.#running.set(timer, { due: this.now() + delay, cancel });
+        this.onTimer();
       },
       stop: () => {
         this.#running.get(timer)?.cancel();
@@ -154,6 +160,13 @@ export class Soc implements Chip, SystemControlListener {
 
   reset(cause: ResetCause): never {
     throw new ChipReset(cause);
+  }
+
+  /** The bytes from an address on, as the core last fetched them. There are none outside RAM and the flash. */
+  codeAt(address: number): Uint8Array {
+    const ram = this.memory.ramAt(address);
+    if (ram) return ram.bytes.subarray(address - ram.address);
+    return this.window.bytes.subarray(this.window.offsetOf(address) ?? Infinity);
   }
 
   /** `entry` has its Thumb bit. */

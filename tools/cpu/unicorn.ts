@@ -6,6 +6,7 @@ import { loadUnicorn } from "./unicorn-library.js";
 
 /** Numbers of unicorn/arm.h. R0 to R12 are consecutive, and so are S0 to S31. */
 export const REG = {
+  flags: 2,
   fpscr: 6,
   lr: 10,
   pc: 11,
@@ -17,11 +18,15 @@ export const REG = {
   msp: 115,
   psp: 116,
   control: 117,
+  xpsr: 120,
   primask: 123,
   basepri: 124,
   faultmask: 126,
-  xpsr: 138,
+  /** For writing xPSR: the other number leaves out the GE flags. */
+  wholeXpsr: 138,
 } as const;
+
+export const XPSR_THUMB = 0x1000000;
 
 /** Whatever is mapped starts and ends on such a page. */
 export const PAGE_SIZE = 0x400;
@@ -47,8 +52,7 @@ const CPU_MODELS = { "cortex-m7": 10, "cortex-m33": 11 };
 const PROTECTION = { read: 1, write: 2, fetch: 4 };
 const HOOK = { exception: 0x1, block: 0x8, invalidAccess: 0x3f0, read: 0x400 };
 const ERROR_INVALID_INSTRUCTION = 10;
-const ERROR_EXCEPTION = 21;
-const EXCEPTION_INVALID_STATE = 18;
+const INVALID_STATE = 18;
 const INVALID_ACCESSES: Readonly<Record<number, Access>> = {
   19: "read",
   20: "write",
@@ -159,8 +163,9 @@ export class Unicorn {
     this.#failure = undefined;
     if (failure) throw failure.error;
     if (this.#stop) return this.#stop;
-    if (status === ERROR_INVALID_INSTRUCTION) return { reason: "undefined" };
-    if (status === ERROR_EXCEPTION) return { reason: "exception", number: EXCEPTION_INVALID_STATE };
+    if (status === ERROR_INVALID_INSTRUCTION) {
+      return this.get(REG.xpsr) & XPSR_THUMB ? { reason: "undefined" } : { reason: "exception", number: INVALID_STATE };
+    }
     this.#check(status);
     if (this.#counter[0] <= this.#counter[2]) return { reason: "wfi" };
     // The instruction that was counted last did not execute.

@@ -33,7 +33,8 @@ export function gpt(chip: Chip, ccm: Ccm, name: "GPT1" | "GPT2", address: number
   }
   /** The comparison is for equality, so a value that has passed matches only after the wrap. */
   function schedule(): void {
-    if (startedAt === undefined) return match.stop();
+    match.stop();
+    if (startedAt === undefined) return;
     const now = count();
     const ticks = ((block.get("OCR1") - Math.floor(now)) >>> 0 || WRAP) - (now % 1);
     match.start((ticks + 0.01) / ticksPerMs());

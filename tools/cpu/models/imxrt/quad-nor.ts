@@ -7,16 +7,16 @@ const WIP = 1;
 const WEL = 2;
 
 /** What must follow each command byte: address bits, dummy cycles and data, with the number of pads. */
-const COMMANDS: Record<number, readonly [action: string, shape: string]> = {
-  [0x02]: ["program", "row24/1 write/1"],
-  [0x05]: ["status", "read/1"],
-  [0x06]: ["enable", ""],
-  [0x0b]: ["read", "row24/1 dummy8 read/1"],
-  [0x20]: ["erase", "row24/1"],
-  [0x32]: ["program", "row24/1 write/4"],
-  [0x6b]: ["read", "row24/1 dummy8 read/4"],
-  [0xeb]: ["read", "row24/4 dummy6 read/4"],
-};
+const COMMANDS = new Map<number, readonly [action: string, shape: string]>([
+  [0x02, ["program", "row24/1 write/1"]],
+  [0x05, ["status", "read/1"]],
+  [0x06, ["enable", ""]],
+  [0x0b, ["read", "row24/1 dummy8 read/1"]],
+  [0x20, ["erase", "row24/1"]],
+  [0x32, ["program", "row24/1 write/4"]],
+  [0x6b, ["read", "row24/1 dummy8 read/4"]],
+  [0xeb, ["read", "row24/4 dummy6 read/4"]],
+]);
 
 function shapeOf(instructions: readonly Instruction[]): string {
   const phases: string[] = [];
@@ -38,7 +38,7 @@ export function quadNor(cells: Cells): NorPart {
   return ({ instructions: [first, ...rest], link, offset, data }) => {
     if (link.mhz > MAX_MHZ) throw new ModelError(`the flash does not work at ${link.mhz} MHz`);
     if (link.wordAddressable || link.columnBits) throw new ModelError("quad SPI flash is addressed by the byte");
-    const command = shapeOf([first]) === "cmd/1" && COMMANDS[first.operand];
+    const command = shapeOf([first]) === "cmd/1" && COMMANDS.get(first.operand);
     if (!command) throw new ModelError(`the flash does not know command ${hex(first.operand)} as ${shapeOf([first])}`);
     const [action, shape] = command;
     if (shapeOf(rest) !== shape) {

@@ -14,7 +14,7 @@ const TREE = ROM_ADDRESS + 0x1000;
 const DRIVER = ROM_ADDRESS + 0x1100;
 const CODE = ROM_ADDRESS + 0x2000;
 
-type Operation = (config: ConfigBlock, first: number, second: number, third: number) => number;
+type Operation = (config: ConfigBlock, ...values: number[]) => number;
 
 function norDriver(chip: Chip, facts: ChipFacts, controller: Flexspi): Map<number, RomFunction> {
   const none = new Uint8Array(0);
@@ -37,7 +37,7 @@ function norDriver(chip: Chip, facts: ChipFacts, controller: Flexspi): Map<numbe
       const bytes = chip.memory.readBlock(inRam(argument(1), CONFIG_SIZE), CONFIG_SIZE);
       const config = parseConfigBlock(bytes, facts.rom, "given to the ROM");
       if (!initialized && operation !== init) throw new ModelError("the ROM's flash driver is used before its init");
-      return operation(config, argument(2), argument(3), operation === read ? argument(4) : 0);
+      return operation(config, ...Array.from({ length: operation.length - 1 }, (_, index) => argument(2 + index)));
     };
 
   function write(config: ConfigBlock, command: "program" | "eraseSector", offset: number, data: Uint8Array): void {

@@ -1,0 +1,69 @@
+// The Cortex-M7 boards' drivers on the chip models, with no CPU.
+import { evkbmimxrt1050 } from "../../boards/evkbmimxrt1050/board.js";
+import * as support1050 from "../../boards/evkbmimxrt1050/support.js";
+import * as target1050 from "../../boards/evkbmimxrt1050/target.js";
+import { evkmimxrt1010 } from "../../boards/evkmimxrt1010/board.js";
+import * as support1010 from "../../boards/evkmimxrt1010/support.js";
+import * as target1010 from "../../boards/evkmimxrt1010/target.js";
+import { evkmimxrt1020 } from "../../boards/evkmimxrt1020/board.js";
+import * as support1020 from "../../boards/evkmimxrt1020/support.js";
+import * as target1020 from "../../boards/evkmimxrt1020/target.js";
+import { evkmimxrt1060 } from "../../boards/evkmimxrt1060/board.js";
+import * as support1060 from "../../boards/evkmimxrt1060/support.js";
+import * as target1060 from "../../boards/evkmimxrt1060/target.js";
+import { evkmimxrt1064 } from "../../boards/evkmimxrt1064/board.js";
+import * as support1064 from "../../boards/evkmimxrt1064/support.js";
+import * as target1064 from "../../boards/evkmimxrt1064/target.js";
+import { evkmimxrt1170 } from "../../boards/evkmimxrt1170/board.js";
+import * as support1170 from "../../boards/evkmimxrt1170/support.js";
+import * as target1170 from "../../boards/evkmimxrt1170/target.js";
+import { MockBoard } from "../../hal/mock/board.js";
+import { FlashArray } from "../../hal/mock/flash-array.js";
+import { modelBus } from "../../tools/cpu/model-bus.js";
+import { mimxrt1176 } from "../../tools/cpu/models/imxrt/facts.js";
+import { IMXRT_MODELS, imxrtModel } from "../../tools/cpu/models/imxrt/index.js";
+import { Soc } from "../../tools/cpu/soc.js";
+
+const kit = (board, { openBoard }, { target }) => ({
+  name: board.name,
+  board,
+  openBoard,
+  target,
+  model: IMXRT_MODELS[board.name],
+});
+
+export const RT1010 = kit(evkmimxrt1010, support1010, target1010);
+export const RT1020 = kit(evkmimxrt1020, support1020, target1020);
+export const RT1050 = kit(evkbmimxrt1050, support1050, target1050);
+export const RT1060 = kit(evkmimxrt1060, support1060, target1060);
+export const RT1064 = kit(evkmimxrt1064, support1064, target1064);
+export const RT1170 = kit(evkmimxrt1170, support1170, target1170);
+export const RT1170_A0 = { ...RT1170, name: "evkmimxrt1170 (A0)", model: () => imxrtModel(mimxrt1176("A0")) };
+export const KITS = [RT1010, RT1020, RT1050, RT1060, RT1064, RT1170, RT1170_A0];
+
+/** A board that has just been powered. `open` starts a program on it, through `alter` if given. */
+export function powerOn({ board, openBoard, target, model }) {
+  const array = new FlashArray(board.flash);
+  const mock = new MockBoard({ array, canRemap: board.canRemap, drives: [] });
+  const received = [];
+  const soc = new Soc(board, model(), mock, (byte) => received.push(byte));
+  const newBus = () => modelBus(soc, target.ram[0]);
+  return {
+    array,
+    mock,
+    soc,
+    bus: newBus(),
+    open: (alter = (bus) => bus) => openBoard(alter(newBus())),
+    text: () => Buffer.from(received).toString(),
+    /** What the CPU sees, through every cache. */
+    mapped: (offset, length) => Uint8Array.from(soc.memory.readBlock(board.flash.base + offset, length)),
+  };
+}
+
+/** The first two vectors of a program linked for the boot ROM. */
+export function bootable({ board, target }) {
+  const entry = board.flash.base + target.vectorOffset + 0x401;
+  return { entry, image: target.makeBootable(new Uint8Array(Uint32Array.of(0x20001000, entry).buffer)) };
+}
+
+export const pattern = (length, seed = 1) => Uint8Array.from({ length }, (_, index) => (index * 7 + seed) % 251);
