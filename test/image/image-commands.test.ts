@@ -143,6 +143,12 @@ describe("sign", () => {
     expect([readFileSync("out.bin", "utf8"), readdirSync(".")]).toEqual(["earlier", before]);
   });
 
+  it("refuses a key whose halves do not match", async () => {
+    const der = keys["ecdsa-p256"].export({ format: "der", type: "sec1" });
+    writeFileSync("damaged", der.with(20, der[20] ^ 1));
+    await fail(`${SIGN} -k damaged app.bin out.bin`, 1, "key is damaged");
+  });
+
   it("refuses inputs and outputs that cannot be meant", async () => {
     await succeed(`${SIGN} app.bin image.bin`);
     await fail(`${SIGN} image.bin out.bin`, 1, "an image already");

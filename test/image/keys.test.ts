@@ -101,6 +101,8 @@ it.each([
   ["certificate", () => "-----BEGIN CERTIFICATE-----\nAAAA\n-----END CERTIFICATE-----\n"],
   ["OpenSSH", () => "ssh-rsa AAAA"],
   ["no PEM or DER key", () => ""],
+  ["valid key|no PEM", () => Buffer.from("3019301306072a8648ce3d020106082a8648ce3d03010703020000", "hex")], // infinity
+  ["valid key|no PEM", () => Buffer.from(`30310201010420${"00".repeat(32)}a00a06082a8648ce3d030107`, "hex")], // zero
   ["larger than", () => noise(70_000)],
   ["type is ed25519", () => pemOf(generateKeyPairSync("ed25519").privateKey)],
   ["type is ec-secp256k1", () => pemOf(generateKeyPairSync("ec", { namedCurve: "secp256k1" }).privateKey)],
@@ -109,7 +111,7 @@ it.each([
   ["exponent", () => pemOf(withExponent("AQAAAAE"))],
 ])("names the file and the cause: %s", async (cause, contents) => {
   writeFileSync("bad.pem", contents());
-  await expect(loadKey("bad.pem")).rejects.toThrow(new RegExp(`bad.pem: .*${cause}`));
+  await expect(loadKey("bad.pem")).rejects.toThrow(new RegExp(`bad.pem: .*(${cause})`));
 });
 
 describeWith([tool("openssl")], "keys as OpenSSL writes them", () => {

@@ -3,10 +3,8 @@ import { InvalidArgumentError, Option } from "commander";
 import type { Board } from "../../boards/board.js";
 import { BOARDS } from "../../boards/index.js";
 import type { Mode } from "../../common/flash-map.js";
-import type { TrustedKey } from "../../common/signature.js";
 import type { DriveKind } from "../../hal/drive.js";
 import { UsageError } from "../errors.js";
-import { loadKey, trustedKeyOf } from "../image/keys.js";
 
 const BOARD_NAMES = BOARDS.map(({ name }) => name).join(", ");
 
@@ -52,11 +50,4 @@ export function checkDrive(board: Board, kind: DriveKind): void {
       `${board.name} has no ${kind === "sd" ? "SD card slot" : "USB host"}; use ${board.drives.join(" or ")}`,
     );
   }
-}
-
-export async function loadTrustedKeys(paths: readonly string[]): Promise<TrustedKey[]> {
-  const keys = [];
-  // One after the other, since each may ask for a password.
-  for (const path of paths) keys.push(trustedKeyOf(await loadKey(path)));
-  return keys;
 }

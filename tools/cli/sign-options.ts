@@ -77,7 +77,7 @@ export function signCommand(name: string): Command {
     .argument("<infile>", "the program: binary, Intel HEX or S-record")
     .argument("<outfile>", "the image: Intel HEX if the name ends in .hex, else binary")
     .option("-k, --key <file>", "the private key; without one the image has only a hash")
-    .requiredOption("-v, --version <version>", "major[.minor[.revision[+build]]]", version)
+    .requiredOption("-v, --version <version>", "major[.minor[.revision[+build]]]", versionArgument)
     .requiredOption(
       "-H, --header-size <bytes>",
       "room before the program, usually 0x400",
@@ -133,7 +133,7 @@ function integer(least: number, most: number): (text: string) => number {
   };
 }
 
-function version(text: string): Version {
+export function versionArgument(text: string): Version {
   try {
     return parseVersion(text);
   } catch (error) {
@@ -154,5 +154,5 @@ function dependencies(text: string): SignFlags["dependencies"] {
   if (matches.length === 0 || /[^\s,]/.test(text.replace(entry, ""))) {
     throw new InvalidArgumentError('Write it like "(1,1.2.0), (2,0.9)".');
   }
-  return matches.map(([, image, least]) => [integer(0, 0xff)(image), version(least)]);
+  return matches.map(([, image, least]) => [integer(0, 0xff)(image), versionArgument(least)]);
 }

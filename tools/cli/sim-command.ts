@@ -2,33 +2,28 @@ import type { Command } from "commander";
 import type { Board } from "../../boards/board.js";
 import type { Mode } from "../../common/flash-map.js";
 import { openDisk } from "../../hal/node/disk.js";
+import { UsageError } from "../errors.js";
+import { loadKeys, trustedKeyOf } from "../image/keys.js";
 import { createBench } from "../sim/bench.js";
 import { openFlashFile } from "../sim/flash-file.js";
 import { nodeSandbox } from "../sim/node-sandbox.js";
 import { printEvent } from "../sim/report.js";
 import { runBoots } from "../sim/run.js";
 import { createScriptExecutor } from "../sim/script-executor.js";
-import {
-  boardOption,
-  checkDrive,
-  keysOption,
-  loadTrustedKeys,
-  modeFor,
-  modeOption,
-  wholeNumber,
-} from "./device-options.js";
+import { boardOption, checkDrive, keysOption, modeFor, modeOption, wholeNumber } from "./device-options.js";
 import { examples } from "./image-output.js";
 
 interface SimFlags {
   readonly board: Board;
   readonly flash: string;
-  readonly key: string[];
+  readonly key?: string[];
   readonly mode?: Mode;
   readonly udisk?: string;
   readonly sd?: string;
   readonly boots: number;
   readonly cutPowerAt?: number;
   readonly seed: number;
+  readonly cpu?: boolean;
   readonly json?: boolean;
 }
 
@@ -38,13 +33,14 @@ export function addSimCommand(program: Command): void {
     .description("boot a simulated board from a flash dump")
     .addOption(boardOption().makeOptionMandatory())
     .requiredOption("--flash <file>", "a raw dump from offset 0; short or missing reads as erased; it is written back")
-    .addOption(keysOption("a key that the device trusts, public or private; repeatable").makeOptionMandatory())
+    .addOption(keysOption("a key that the device trusts, public or private; repeatable"))
     .addOption(modeOption())
     .option("--udisk <path>", "a disk image, or a folder that stands for one, in the USB port")
     .option("--sd <path>", "the same, in the card slot")
     .option("--boots <n>", "how many times to boot", wholeNumber(1), 1)
     .option("--cut-power-at <k>", "tear the k-th program or erase, and end the run", wholeNumber(1))
     .option("--seed <n>", "chooses how that operation is torn", wholeNumber(0), 0)
+    .option("--cpu", "execute the ARM code in the flash; the keys and the mode are those built into its SBL")
     .option("--json", "print one event a line")
     .addHelpText("after", examples("sim --board evkmimxrt1060 --flash flash.bin --key key.pem --udisk stick --boots 2"))
     .action(simulate);
@@ -59,13 +55,16 @@ async function simulate(flags: SimFlags): Promise<void> {
     checkDrive(board, kind);
     return { kind, disk: openDisk(path) };
   });
-  const keys = await loadTrustedKeys(flags.key);
+  if (!flags.key && !flags.cpu) throw new UsageError("give the key that the device trusts with --key");
+  const keys = (await loadKeys(flags.key ?? [])).map(trustedKeyOf);
   const file = openFlashFile(flags.flash, board);
   const bench = createBench(board, { keys, mode, array: file.array });
   for (const { kind, disk } of disks) bench.mock.drive(kind).plug(disk);
   if (cutPowerAt) bench.mock.flash.powerCut = { operation: cutPowerAt, seed: flags.seed * 0x10001 + cutPowerAt };
 
-  const executor = createScriptExecutor(bench, nodeSandbox());
+  const executor = flags.cpu
+    ? (await import("../cpu/executor.js")).createCpuExecutor(bench)
+    : createScriptExecutor(bench, nodeSandbox());
   try {
     runBoots(bench, executor, flags.boots, (event) => printEvent(event, flags.json));
   } finally {

@@ -16,7 +16,14 @@ const LEGACY_ENCRYPTION = /Proc-Type:\s*4,ENCRYPTED\s+DEK-Info:\s*([\w-]+,[0-9A-
 export function parseKey(bytes: Uint8Array, password?: string): KeyObject {
   const text = decodeText(bytes);
   const isDer = bytes[0] === DER_SEQUENCE && !isText(text);
-  return (isDer && parseDer(Buffer.from(bytes), password)) || parsePem(text, password);
+  const key = (isDer && parseDer(Buffer.from(bytes), password)) || parsePem(text, password);
+  try {
+    // Node aborts the process when asked for the details of a point at infinity. Encoding one merely fails.
+    (key.type === "private" ? createPublicKey(key) : key).export({ format: "der", type: "spki" });
+  } catch {
+    throw new Refusal("its numbers are not those of a valid key; restore the file from a backup");
+  }
+  return key;
 }
 
 /** Whether the bytes are a key file, even one that xsboot cannot use. Firmware with a key inside it is not one. */

@@ -32,6 +32,13 @@ export async function loadKey(path: string): Promise<KeyObject> {
   return key;
 }
 
+/** One after the other, since each may ask for a password. */
+export async function loadKeys(paths: readonly string[]): Promise<KeyObject[]> {
+  const keys: KeyObject[] = [];
+  for (const path of paths) keys.push(await loadKey(path));
+  return keys;
+}
+
 function namingKey<Result>(path: string, work: () => Result): Result {
   try {
     return work();
