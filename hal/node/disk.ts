@@ -41,7 +41,7 @@ function blockDevice(source: ByteSource, blockSize: number): BlockDevice {
       try {
         source.read(firstBlock * blockSize, into);
       } catch (error) {
-        throw new Error(`read error at block ${firstBlock}: ${causeOf(error)}`);
+        throw new Error(causeOf(error));
       }
     },
   };

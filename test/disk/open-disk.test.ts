@@ -48,7 +48,7 @@ describe("a folder", () => {
     const folder = folderOf(UPDATE);
     const source = open(folder);
     truncateSync(join(folder, UPDATE.name), 10);
-    expect(() => readBytes(source, 0, 512)).toThrow(/read error at block \d+: the file has become shorter/);
+    expect(() => readBytes(source, 0, 512)).toThrow("the file has become shorter");
     rmSync(join(folder, UPDATE.name));
     expect(() => readBytes(source, 0, 512)).toThrow("no such file");
   });
