@@ -11,3 +11,6 @@ export interface BoardSupport extends Pick<Hal, "flash" | "remap" | "watchdog" |
 
 /** Sets up clocks, pins, MPU and caches, whether the boot ROM or SBL ran before. */
 export type OpenBoard = (bus: Bus) => BoardSupport;
+
+/** Adds an optional driver to the Hal. Each has its own file in the board's folder, so a build can leave it out. */
+export type Attach = (bus: Bus, hal: Hal) => Hal;

@@ -4,19 +4,20 @@ import { printable } from "../../common/events.js";
 import type { FlashMap } from "../../common/flash-map.js";
 import { DESCRIPTOR_LENGTH, parseDescriptor } from "../../common/payload.js";
 import type { Hal } from "../hal.js";
-import type { BoardSupport, OpenBoard } from "../nxp/board-support.js";
+import type { Attach, BoardSupport, OpenBoard } from "../nxp/board-support.js";
 import { type BuildInfo, readInfo } from "./info-block.js";
 import { type Main, type Natives, nativeCrypto } from "./natives.js";
 
 export interface Wiring {
   readonly openBoard: OpenBoard;
+  readonly attachments: readonly Attach[];
   readonly map: FlashMap;
   /** The addresses at which to look for an info block, in order. */
   readonly infoAddresses: readonly number[];
 }
 
 /** `run` may return only when there is nothing left to do. */
-export function mainOf({ openBoard, map, infoAddresses }: Wiring, run: (device: Device) => void): Main {
+export function mainOf({ openBoard, attachments, map, infoAddresses }: Wiring, run: (device: Device) => void): Main {
   return (natives, failure) => {
     const board = openBoard(natives.bus);
     if (failure !== undefined) {
@@ -26,7 +27,9 @@ export function mainOf({ openBoard, map, infoAddresses }: Wiring, run: (device: 
     let info: BuildInfo | undefined;
     for (const address of infoAddresses) info ??= readInfo(natives.bus, address);
     if (!info) throw new Error("SBL has no info block that this firmware can read");
-    run({ hal: halOf(natives, board), map, mode: info.mode, keys: info.keys, engine: info.engine });
+    let hal = halOf(natives, board);
+    for (const attach of attachments) hal = attach(natives.bus, hal);
+    run({ hal, map, mode: info.mode, keys: info.keys, engine: info.engine });
     for (;;) board.clock.sleep(1000);
   };
 }

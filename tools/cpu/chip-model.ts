@@ -1,6 +1,7 @@
 // What a model of one chip provides, and what it gets from the machine that runs it.
 import type { Board } from "../../boards/board.js";
 import type { Flash } from "../../hal/flash.js";
+import type { Bench } from "../sim/executor.js";
 
 export type AccessSize = 1 | 2 | 4;
 export type ResetCause = "power" | "software" | "watchdog" | "lockup";
@@ -134,5 +135,8 @@ export interface ChipModel {
 
 /** By board name. Each call gives a chip that has just been powered. */
 export type ChipModels = Readonly<Record<string, () => ChipModel>>;
+
+/** Wraps a chip in one with more peripherals, wired to the simulator's media. It leaves other boards as they are. */
+export type AddOn = (model: ChipModel, bench: Pick<Bench, "board" | "mock">) => ChipModel;
 
 export const hex = (value: number): string => `0x${(value >>> 0).toString(16).padStart(8, "0")}`;

@@ -3,7 +3,7 @@ import { printable } from "../../common/events.js";
 import type { Bench, BootEnd, Executor } from "../sim/executor.js";
 import type { ChipModel, ResetCause } from "./chip-model.js";
 import { Machine, type MachineObserver } from "./machine.js";
-import { chipModelOf } from "./models/index.js";
+import { boardModelOf } from "./models/index.js";
 import { ChipReset, Soc } from "./soc.js";
 import { loadUnicorn } from "./unicorn-library.js";
 
@@ -33,7 +33,7 @@ export function createCpuExecutor(bench: Pick<Bench, "board" | "mock">, options:
     if (byte === LINE_FEED || line.length === MAX_LINE_BYTES) endLine();
   }
   const observer = { ...options, onFault: (description: string) => mock.onLine?.(`[cpu] ${description}`) };
-  const soc = new Soc(board, options.model ?? chipModelOf(board), mock, onByte);
+  const soc = new Soc(board, options.model ?? boardModelOf(bench), mock, onByte);
   let cause: ResetCause = "power";
 
   return {

@@ -1,4 +1,5 @@
 // Bundles SBL or SFW for a board and compiles it to bytecode.
+import { existsSync } from "node:fs";
 import type { Board } from "../../../boards/board.js";
 import { Refusal } from "../../../common/refusal.js";
 import type { Edition } from "../../engine/built-ins.js";
@@ -8,15 +9,25 @@ import { bundle, specifier } from "../bundle.js";
 
 const own = (path: string): string => specifier(packagePath(path));
 
-function entry(board: Board, infoAddresses: readonly number[], imports: string, run: string): string {
-  return `import { openBoard } from ${own(`boards/${board.name}/support.ts`)};
+/** `drivers` name files of the board's folder that export `attach`. */
+function entry(
+  board: Board,
+  infoAddresses: readonly number[],
+  drivers: string[],
+  imports: string,
+  run: string,
+): string {
+  const inBoard = (name: string): string => own(`boards/${board.name}/${name}.ts`);
+  const facts = JSON.stringify({ map: board.map, infoAddresses });
+  return `import { openBoard } from ${inBoard("support")};
+    ${drivers.map((name) => `import { attach as ${name} } from ${inBoard(name)};`).join("\n")}
     import { mainOf } from ${own("hal/xs/main.ts")};
     ${imports}
-    XSBOOT_MAIN = mainOf({ openBoard, ...${JSON.stringify({ map: board.map, infoAddresses })} }, ${run});`;
+    XSBOOT_MAIN = mainOf({ openBoard, attachments: [${drivers}], ...${facts} }, ${run});`;
 }
 
 export function bootloaderEntry(board: Board, infoAddress: number): string {
-  return entry(board, [infoAddress], `import { boot } from ${own("sbl/boot.ts")};`, "boot");
+  return entry(board, [infoAddress], [], `import { boot } from ${own("sbl/boot.ts")};`, "boot");
 }
 
 /** `require` puts off the application's top level until the board runs it. Only xsboot's own is run by the build. */
@@ -28,7 +39,8 @@ export function firmwareEntry(board: Board, infoAddresses: readonly number[], ap
       if (ms > 0) device.hal.clock.sleep(ms);
     }
   }`;
-  return entry(board, infoAddresses, `import { startFirmware } from ${own("sfw/firmware.ts")};`, run);
+  const drives = board.drives.filter((kind) => existsSync(packagePath(`boards/${board.name}/${kind}.ts`)));
+  return entry(board, infoAddresses, drives, `import { startFirmware } from ${own("sfw/firmware.ts")};`, run);
 }
 
 /** `source` is a module that assigns a `Main` (hal/xs/natives.ts) to XSBOOT_MAIN. */

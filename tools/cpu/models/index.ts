@@ -1,13 +1,20 @@
 import type { Board } from "../../../boards/board.js";
 import { Refusal } from "../../../common/refusal.js";
-import type { ChipModel, ChipModels } from "../chip-model.js";
+import type { Bench } from "../../sim/executor.js";
+import type { AddOn, ChipModel, ChipModels } from "../chip-model.js";
 import { IMXRT_MODELS } from "./imxrt/index.js";
 import { M33_MODELS } from "./m33/index.js";
 
 const MODELS: ChipModels = { ...IMXRT_MODELS, ...M33_MODELS };
+const ADD_ONS: readonly AddOn[] = [];
 
 /** A chip that has just been powered. */
 export function chipModelOf({ name }: Board): ChipModel {
   if (!Object.hasOwn(MODELS, name)) throw new Refusal(`the CPU emulator has no model of ${name}: run it without --cpu`);
   return MODELS[name]();
+}
+
+/** The chip with all that is connected to it. */
+export function boardModelOf(bench: Pick<Bench, "board" | "mock">): ChipModel {
+  return ADD_ONS.reduce((model, addOn) => addOn(model, bench), chipModelOf(bench.board));
 }
