@@ -2,8 +2,11 @@
 import { readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { Refusal } from "../../common/refusal.js";
+import { packagePath } from "../files.js";
 import { cached, fingerprint } from "./cache.js";
 import { ProgramError, runProgram } from "./process.js";
+
+const PACKAGE = packagePath("");
 
 export interface Compiler {
   readonly command: string;
@@ -27,8 +30,10 @@ export function compileObject(
   flags: readonly string[],
   headers: readonly Uint8Array[],
 ): Promise<string> {
-  const key = fingerprint([compiler.version, ...flags, ...headers, readFileSync(source)]);
+  // Neither an object nor its name depends on where xsboot is installed, so all installations share it.
+  const portable = flags.map((flag) => flag.replace(PACKAGE, ""));
+  const key = fingerprint([compiler.version, ...portable, ...headers, readFileSync(source)]);
   return cached(`objects/${basename(source)}-${key}.o`, async (object) => {
-    await runProgram(compiler.command, [...flags, "-c", source, "-o", object]);
+    await runProgram(compiler.command, [...flags, `-ffile-prefix-map=${PACKAGE}=`, "-c", source, "-o", object]);
   });
 }

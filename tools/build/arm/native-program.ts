@@ -6,6 +6,7 @@ import type { ArmTarget } from "../../../boards/arm-target.js";
 import type { Board } from "../../../boards/board.js";
 import { type BuildInfo, encodeInfo } from "../../../hal/xs/info-block.js";
 import { type ArmToolchain, PORT_FOLDER, parseSymbols } from "../../engine/arm-toolchain.js";
+import { rememberedOnce, sourcesOf } from "../../engine/cache.js";
 import { engineFileNames } from "../../engine/sources.js";
 import { linkerScript } from "./linker-script.js";
 import { applicationHeap, type HeapSizes, heapSizeWords } from "./memory.js";
@@ -59,11 +60,19 @@ export function compileNativeObjects(toolchain: ArmToolchain, core: Board["core"
 
 export async function linkNativeProgram(toolchain: ArmToolchain, options: NativeOptions): Promise<NativeProgram> {
   const objects = await compileNativeObjects(toolchain, options.core);
+  const script = linkerScript(options.target, options.address);
+  const assembly = `${tables(options)}\n${options.romAssembly}`;
+  const args = [`-mcpu=${options.core}`, "-Tprogram.ld", "program.s", ...objects];
+  const ownCode = sourcesOf("tools/build/arm/native-program.ts", "tools/engine/arm-toolchain.ts");
+  return rememberedOnce([script, assembly, ...args, ...ownCode], () => link(toolchain, script, assembly, args));
+}
+
+async function link(toolchain: ArmToolchain, script: string, assembly: string, args: string[]): Promise<NativeProgram> {
   const folder = mkdtempSync(join(tmpdir(), "xsboot-"));
   try {
-    writeFileSync(join(folder, "program.ld"), linkerScript(options.target, options.address));
-    writeFileSync(join(folder, "program.s"), `${tables(options)}\n${options.romAssembly}`);
-    await toolchain.link(folder, "program", [`-mcpu=${options.core}`, "-Tprogram.ld", "program.s", ...objects]);
+    writeFileSync(join(folder, "program.ld"), script);
+    writeFileSync(join(folder, "program.s"), assembly);
+    await toolchain.link(folder, "program", args);
     const symbols = parseSymbols(await toolchain.listSymbols(join(folder, "program.elf")));
     const at = (name: string): number => symbols.get(name) as number;
     const sizeOf = (section: string): number => at(`__${section}_end`) - at(`__${section}_start`);
