@@ -1,0 +1,12 @@
+export const PROTECTED_PAGE_LENGTH = 512;
+
+/** The customer's manufacturing page and in-field page. */
+export type ProtectedPage = "cmpa" | "cfpa";
+
+/** What the LPC55 has in the place of fuses: pages of its protected flash region, which only the ROM writes. */
+export interface ProtectedPages {
+  /** Fills a whole page. Of the CFPA's two copies it gives the newer. */
+  read(page: ProtectedPage, into: Uint8Array): void;
+  /** Replaces a whole page. Throws for a sealed CMPA, and for a CFPA that is not newer or that lowers a counter. */
+  write(page: ProtectedPage, data: Uint8Array): void;
+}
