@@ -5,6 +5,9 @@ import type { MonotonicCounter } from "./counter.js";
 import type { Crypto } from "./crypto.js";
 import type { Drive } from "./drive.js";
 import type { Flash } from "./flash.js";
+import type { Fuses } from "./fuses.js";
+import type { HidLink, SerialLink } from "./isp-links.js";
+import type { ProtectedPages } from "./protected-pages.js";
 import type { Remap } from "./remap.js";
 import type { System } from "./system.js";
 import type { Watchdog } from "./watchdog.js";
@@ -23,4 +26,10 @@ export interface Hal {
   readonly remap?: Remap;
   /** Where there is none, the security counter is kept in flash alone. */
   readonly counter?: MonotonicCounter;
+  /** A chip has one or the other. A build has the driver only where it needs it. */
+  readonly fuses?: Fuses;
+  readonly protectedPages?: ProtectedPages;
+  /** What ISP listens on. */
+  readonly serialLink?: SerialLink;
+  readonly hidLink?: HidLink;
 }

@@ -8,7 +8,9 @@ import { portableCrypto } from "./crypto.js";
 import { MockDrive } from "./drive.js";
 import { MockFlash } from "./flash.js";
 import type { FlashArray } from "./flash-array.js";
+import type { MockFuses } from "./fuses.js";
 import { MockProcessor } from "./processor.js";
+import type { MockProtectedPages } from "./protected-pages.js";
 import { MockRemap } from "./remap.js";
 import { MockWatchdog } from "./watchdog.js";
 
@@ -21,6 +23,8 @@ export interface MockBoardOptions {
   readonly drives: readonly DriveKind[];
   readonly counter?: MockCounter;
   readonly crypto?: Crypto;
+  readonly fuses?: MockFuses;
+  readonly protectedPages?: MockProtectedPages;
 }
 
 /** All the mocks, wired to one processor and one clock. */
@@ -31,14 +35,18 @@ export class MockBoard {
   readonly flash: MockFlash;
   readonly remap: MockRemap | undefined;
   readonly drives: readonly MockDrive[];
+  readonly fuses: MockFuses | undefined;
+  readonly protectedPages: MockProtectedPages | undefined;
   readonly hal: Hal;
   onLine: ((text: string) => void) | undefined;
 
-  constructor({ array, canRemap, drives, counter, crypto = portableCrypto }: MockBoardOptions) {
+  constructor({ array, canRemap, drives, counter, crypto = portableCrypto, fuses, protectedPages }: MockBoardOptions) {
     const { processor, clock, watchdog } = this;
     this.flash = new MockFlash(array, processor, clock);
     this.remap = canRemap ? new MockRemap(processor) : undefined;
     this.drives = drives.map((kind) => new MockDrive(kind, clock));
+    this.fuses = fuses;
+    this.protectedPages = protectedPages;
     this.hal = {
       flash: this.flash,
       remap: this.remap,
@@ -46,6 +54,8 @@ export class MockBoard {
       watchdog,
       clock,
       counter,
+      fuses,
+      protectedPages,
       crypto,
       bytes: portableBytes,
       console: {

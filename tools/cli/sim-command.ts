@@ -6,6 +6,7 @@ import { UsageError } from "../errors.js";
 import { loadKeys, trustedKeyOf } from "../image/keys.js";
 import { createBench } from "../sim/bench.js";
 import { openFlashFile } from "../sim/flash-file.js";
+import { openFuseFile } from "../sim/fuse-file.js";
 import { nodeSandbox } from "../sim/node-sandbox.js";
 import { printEvent } from "../sim/report.js";
 import { runBoots } from "../sim/run.js";
@@ -59,6 +60,7 @@ async function simulate(flags: SimFlags): Promise<void> {
   const keys = (await loadKeys(flags.key ?? [])).map(trustedKeyOf);
   const file = openFlashFile(flags.flash, board);
   const bench = createBench(board, { keys, mode, array: file.array });
+  const saveFuses = openFuseFile(flags.flash, board, bench.mock);
   for (const { kind, disk } of disks) bench.mock.drive(kind).plug(disk);
   if (cutPowerAt) bench.mock.flash.powerCut = { operation: cutPowerAt, seed: flags.seed * 0x10001 + cutPowerAt };
 
@@ -70,5 +72,6 @@ async function simulate(flags: SimFlags): Promise<void> {
   } finally {
     executor.close?.();
     file.save();
+    saveFuses();
   }
 }

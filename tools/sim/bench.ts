@@ -1,11 +1,15 @@
 import type { Board } from "../../boards/board.js";
+import { fuseFactsOf } from "../../boards/fuses.js";
 import type { Mode } from "../../common/flash-map.js";
 import type { TrustedKey } from "../../common/signature.js";
 import { MockBoard, type MockBoardOptions } from "../../hal/mock/board.js";
 import { FlashArray } from "../../hal/mock/flash-array.js";
+import { MockFuses } from "../../hal/mock/fuses.js";
+import { MockProtectedPages } from "../../hal/mock/protected-pages.js";
 import type { Bench } from "./executor.js";
 
-export interface BenchOptions extends Partial<Pick<MockBoardOptions, "array" | "counter" | "crypto">> {
+export interface BenchOptions
+  extends Partial<Pick<MockBoardOptions, "array" | "counter" | "crypto" | "fuses" | "protectedPages">> {
   readonly keys: readonly TrustedKey[];
   readonly mode?: Mode;
 }
@@ -13,6 +17,8 @@ export interface BenchOptions extends Partial<Pick<MockBoardOptions, "array" | "
 /** A board at power-on. Its flash is blank unless `array` is given. */
 export function createBench(board: Board, { keys, mode = board.defaultMode, array, ...parts }: BenchOptions): Bench {
   const { canRemap, drives } = board;
-  const mock = new MockBoard({ ...parts, array: array ?? new FlashArray(board.flash), canRemap, drives });
+  const facts = fuseFactsOf(board);
+  const blank = facts ? { fuses: new MockFuses(facts) } : { protectedPages: new MockProtectedPages() };
+  const mock = new MockBoard({ ...blank, ...parts, array: array ?? new FlashArray(board.flash), canRemap, drives });
   return { board, mock, mode, keys };
 }
