@@ -15,6 +15,8 @@ export interface ArmTarget {
   readonly vectorOffset: number;
   /** The device's interrupts, after the core's 16 exceptions. */
   readonly interruptCount: number;
+  /** Macros for hal/xs/startup.c, as compiler flags. */
+  readonly startupFlags?: readonly string[];
   /** Turns a program linked at `vectorOffset` into flash contents from offset 0 that the ROM boots. */
   makeBootable(program: Uint8Array): Uint8Array;
 }

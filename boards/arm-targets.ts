@@ -9,6 +9,7 @@ import { target as evkmimxrt1060 } from "./evkmimxrt1060/target.js";
 import { target as evkmimxrt1064 } from "./evkmimxrt1064/target.js";
 import { target as evkmimxrt1170 } from "./evkmimxrt1170/target.js";
 import { target as lpc55s69 } from "./lpc55s69/target.js";
+import { target as mcimx6ulEvk } from "./mcimx6ul-evk/target.js";
 
 const TARGETS: Readonly<Record<string, ArmTarget>> = {
   evkbmimxrt1050,
@@ -20,6 +21,7 @@ const TARGETS: Readonly<Record<string, ArmTarget>> = {
   evkmimxrt1064,
   evkmimxrt1170,
   lpc55s69,
+  "mcimx6ul-evk": mcimx6ulEvk,
 };
 
 export function armTargetOf(board: Board): ArmTarget {

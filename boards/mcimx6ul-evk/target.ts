@@ -20,6 +20,7 @@ export const target: ArmTarget = {
   ],
   vectorOffset: VECTOR_OFFSET,
   interruptCount: 0,
+  startupFlags: ["-DCORTEX_A7"],
   makeBootable(program) {
     const image = new Uint8Array(VECTOR_OFFSET + program.length).fill(0xff);
     viewOf(image).setUint32(0, LOAD_PC + VECTOR_OFFSET + 4, true);

@@ -2,7 +2,6 @@
 #include "kernels/kernels.h"
 #include "runtime.h"
 
-#define VTOR (*(const void *volatile *)0xe000ed08)
 #define CORE_VECTORS 16
 #define BARRIER() __asm__ volatile("dsb\n\tisb" ::: "memory")
 
@@ -13,9 +12,16 @@ extern uint8_t __data_start[], __data_end[], __data_load[], __bss_start[], __bss
 __attribute__((section(".data.vectors"), aligned(128))) static const void *ramVectors[CORE_VECTORS];
 __attribute__((section(".data.failure"))) static char failure[160];
 
+#ifdef CORTEX_A7
+#include "cortex-a7.h"
+#else
+#define SET_VECTORS(table) (*(const void *volatile *)0xe000ed08 = (table))
+#define SET_STACK(register) "msr msp, " register "\n\t"
+#define ENTER_INSTRUCTIONS "msr control, r0\n\tisb\n\t"
 // Sets AIRCR.SYSRESETREQ. It uses no stack, which may be what overflowed.
 #define RESET_INSTRUCTIONS \
   "movw r0, #0xed0c\n\tmovt r0, #0xe000\n\tmovw r1, #0x0004\n\tmovt r1, #0x05fa\n\tdsb\n\tstr r1, [r0]\n\tdsb\n1:\tb 1b"
+#endif
 
 __attribute__((naked, noreturn, section(".ramfunc"))) static void resetFromRam(void) { __asm__(RESET_INSTRUCTIONS); }
 
@@ -43,14 +49,14 @@ __attribute__((used, noreturn)) static void initialize(void) {
   bytesCopy(__data_start, __data_load, __data_end - __data_start);
   for (int index = 0; index < CORE_VECTORS; index++) ramVectors[index] = resetFromRam;
   BARRIER();
-  VTOR = ramVectors;
+  SET_VECTORS(ramVectors);
   BARRIER();
   restart(NULL);
 }
 
 // Some boot ROMs branch here on their own stack.
 __attribute__((naked, noreturn)) void onReset(void) {
-  __asm__("cpsid i\n\tmovs r0, #0\n\t" SET_STACK_LIMIT("r0") "msr control, r0\n\tisb\n\t"
+  __asm__("cpsid i\n\tmovs r0, #0\n\t" SET_STACK_LIMIT("r0") ENTER_INSTRUCTIONS
           "ldr r0, =__stack_top\n\tmov sp, r0\n\t"
           "ldr r0, =__stack_bottom\n\t" SET_STACK_LIMIT("r0") "b initialize\n\t.ltorg");
 }
@@ -65,8 +71,8 @@ void fail(const char *cause) {
 // As after a reset: the vector table's stack, no stack limit, interrupts unmasked.
 __attribute__((noinline)) void jumpToVectors(const uint32_t *vectors) {
   const uint32_t stack = vectors[0], entry = vectors[1];
-  VTOR = vectors;
+  SET_VECTORS(vectors);
   BARRIER();
-  __asm__ volatile(SET_STACK_LIMIT("%2") "msr msp, %0\n\tcpsie i\n\tbx %1" ::"r"(stack), "r"(entry), "r"(0));
+  __asm__ volatile(SET_STACK_LIMIT("%2") SET_STACK("%0") "cpsie i\n\tbx %1" ::"r"(stack), "r"(entry), "r"(0));
   __builtin_unreachable();
 }

@@ -30,7 +30,7 @@ const builds = new Map();
 export function armFirmware(board, options = {}) {
   const name = board.name ?? board;
   const id = JSON.stringify([name, options]);
-  if (!builds.has(id)) builds.set(id, build(boardNamed(name), options));
+  if (!builds.has(id)) builds.set(id, build(boardNamed(name) ?? board, options));
   return builds.get(id);
 }
 

@@ -43,12 +43,24 @@ export interface NativeProgram {
   readonly heapCounterAddress: number;
 }
 
-export function compileNativeObjects(toolchain: ArmToolchain, core: Board["core"]): Promise<string[]> {
+export function compileNativeObjects(
+  toolchain: ArmToolchain,
+  core: Board["core"],
+  startupFlags: readonly string[] = [],
+): Promise<string[]> {
   const compileFolder = (folder: string, level: string): Promise<string>[] =>
     readdirSync(folder)
       .filter((name) => /\.[cS]$/.test(name))
       .sort()
-      .map((name) => toolchain.compile(join(folder, name), [`-mcpu=${core}`, level, "-g", ...WARNINGS]));
+      .map((name) =>
+        toolchain.compile(join(folder, name), [
+          `-mcpu=${core}`,
+          level,
+          "-g",
+          ...WARNINGS,
+          ...(name === "startup.c" ? startupFlags : []),
+        ]),
+      );
   return Promise.all([
     ...compileFolder(PORT_FOLDER, "-Os"),
     ...compileFolder(join(PORT_FOLDER, "kernels"), "-O2"),
@@ -59,7 +71,7 @@ export function compileNativeObjects(toolchain: ArmToolchain, core: Board["core"
 }
 
 export async function linkNativeProgram(toolchain: ArmToolchain, options: NativeOptions): Promise<NativeProgram> {
-  const objects = await compileNativeObjects(toolchain, options.core);
+  const objects = await compileNativeObjects(toolchain, options.core, options.target.startupFlags);
   const script = linkerScript(options.target, options.address);
   const assembly = `${tables(options)}\n${options.romAssembly}`;
   const args = [`-mcpu=${options.core}`, "-Tprogram.ld", "program.s", ...objects];
