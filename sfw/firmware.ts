@@ -49,6 +49,9 @@ export function startFirmware(device: Device, application: Application): Firmwar
       // A task that fails at its first turn must do so before the confirm.
       yield;
       const outcome = application.selfTest(context);
+      if (typeof outcome === "object" && typeof outcome?.next !== "function") {
+        throw new Error("selfTest must return a boolean, or be a generator function; it cannot be async");
+      }
       if ((typeof outcome === "object" ? yield* outcome : outcome) !== true) throw new Error("the self-test failed");
       updater.writeImageOk();
     }

@@ -14,8 +14,8 @@ import {
 } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { getSystemErrorMap } from "node:util";
-import { messageOf, Refusal } from "../common/refusal.js";
+import { Refusal } from "../common/refusal.js";
+import { causeOf } from "../hal/node/cause.js";
 import { refuseToOverwriteKey } from "./image/key-guard.js";
 
 /** A path in the xsboot package, wherever that is installed. */
@@ -23,10 +23,7 @@ export function packagePath(relative: string): string {
   return fileURLToPath(new URL(`../${relative}`, import.meta.url));
 }
 
-/** "no such file or directory", without Node's code, call and path. */
-export function causeOf(error: unknown): string {
-  return getSystemErrorMap().get((error as NodeJS.ErrnoException).errno ?? 0)?.[1] ?? messageOf(error);
-}
+export { causeOf };
 
 /** `what` is the file's role, such as "key". */
 export function readInput(path: string, what: string, maxBytes: number): Buffer {
