@@ -45,6 +45,10 @@ export class Profiler implements MachineObserver {
     if (address >= this.#last && address < end) this.#add(-this.#instructionsIn(address, end));
   };
 
+  clear(): void {
+    this.#counts.clear();
+  }
+
   get total(): number {
     return [...this.#counts.values()].reduce((sum, count) => sum + count, 0);
   }
