@@ -123,9 +123,9 @@ it("feeds a watchdog that is already running through the longest swap", () => {
   const board = boardNamed("evkmimxrt1020");
   const size = board.map.slotSize - 0x2000;
   const rig = new Rig(board).put(1, makeImage("1.0", { size })).stage(makeImage("1.1", { size }));
-  const onEvent = (event) => event.text?.startsWith("Bootloader Version") && watchdog.arm(500);
-  let watchdog;
-  const { story, mock } = rig.run({ onEvent, prepare: (mocks) => ({ watchdog } = mocks) });
+  // After the reset, which disarms it.
+  const prepare = ({ clock, watchdog }) => clock.after(1, () => watchdog.arm(500));
+  const { story, mock } = rig.run({ prepare });
   expect(story).toEqual(["boot 1.1.0+0 test"]);
   expect(mock.clock.time).toBeGreaterThan(30_000);
 });

@@ -31,6 +31,8 @@ export async function bundle(entry: string, options: BuildOptions = {}): Promise
       platform: "neutral",
       mainFields: ["module", "main"],
       target: "es2022",
+      // XS 13.3 runs a class's static initialisers before it binds the class's name.
+      supported: { "class-static-field": false, "class-static-blocks": false },
       charset: "ascii",
       minify: true,
       legalComments: "none",
