@@ -22,3 +22,21 @@ void stackPushCall(txMachine *the) {
   if (the->stack - 4 < the->stackBottom) fxAbort(the, XS_STACK_OVERFLOW_EXIT);
   fxCall(the);
 }
+
+static __attribute__((noreturn)) void throwError(txMachine *the, txError type, const char *format, va_list arguments) {
+  char message[128];
+  formatTextList(message, sizeof message, format, arguments);
+  fxThrowMessage(the, NULL, 0, type, "%s", message);
+}
+
+void throwRangeError(txMachine *the, const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  throwError(the, XS_RANGE_ERROR, format, arguments);
+}
+
+void throwTypeError(txMachine *the, const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  throwError(the, XS_TYPE_ERROR, format, arguments);
+}

@@ -8,8 +8,12 @@ void stackPushKind(txMachine *the, txKind kind);
 void stackPushCopy(txMachine *the, const txSlot *slot);
 void stackPull(txMachine *the, txSlot *slot);
 void stackPushCall(txMachine *the);
+void throwRangeError(txMachine *the, const char *format, ...) __attribute__((noreturn));
+void throwTypeError(txMachine *the, const char *format, ...) __attribute__((noreturn));
+void fxAbort(txMachine *the, int status) __attribute__((noreturn));
 
 #undef mxCall
+#undef mxDub
 #undef mxPull
 #undef mxPullSlot
 #undef mxPush
@@ -18,11 +22,15 @@ void stackPushCall(txMachine *the);
 #undef mxPushNumber
 #undef mxPushReference
 #undef mxPushSlot
+#undef mxPushStringX
 #undef mxPushUndefined
 #undef mxPushUninitialized
+#undef mxRangeError
 #undef mxTemporary
+#undef mxTypeError
 
 #define mxCall() stackPushCall(the)
+#define mxDub() stackPushCopy(the, the->stack)
 #define mxPull(slot) stackPull(the, &(slot))
 #define mxPullSlot(slot) stackPull(the, slot)
 #define mxPush(slot) stackPushCopy(the, &(slot))
@@ -31,6 +39,9 @@ void stackPushCall(txMachine *the);
 #define mxPushNumber(x) (stackPushKind(the, XS_NUMBER_KIND), the->stack->value.number = (x))
 #define mxPushReference(x) (stackPushKind(the, XS_REFERENCE_KIND), the->stack->value.reference = (x))
 #define mxPushSlot(slot) stackPushCopy(the, slot)
+#define mxPushStringX(x) (stackPushKind(the, XS_STRING_X_KIND), the->stack->value.string = (x))
 #define mxPushUndefined() stackPushKind(the, XS_UNDEFINED_KIND)
 #define mxPushUninitialized() stackPushKind(the, XS_UNINITIALIZED_KIND)
+#define mxRangeError(...) throwRangeError(the, __VA_ARGS__)
 #define mxTemporary(slot) (stackPushKind(the, XS_UNDEFINED_KIND), slot = the->stack)
+#define mxTypeError(...) throwTypeError(the, __VA_ARGS__)

@@ -36,8 +36,26 @@ void absentBuiltIn(txMachine *the) {
   mxTypeError("%s is not in the board's engine", name ? name : "this built-in");
 }
 
+// Changes the case of the 26 letters from `first` on, and of no others.
+static void changeAsciiCase(txMachine *the, char first) {
+  if (mxIsUndefined(mxThis) || mxIsNull(mxThis)) mxTypeError("this is no string");
+  fxToString(the, mxThis);
+  const txSize size = mxStringLength(mxThis->value.string) + 1;
+  // Allocating may move the original.
+  char *copy = fxNewChunk(the, size);
+  mxResult->value.string = memcpy(copy, mxThis->value.string, size);
+  mxResult->kind = XS_STRING_KIND;
+  for (char *at = copy; *at; at++)
+    if (*at >= first && *at < first + 26) *at ^= 'a' ^ 'A';
+}
+
+void asciiToLowerCase(txMachine *the) { changeAsciiCase(the, 'A'); }
+void asciiToUpperCase(txMachine *the) { changeAsciiCase(the, 'a'); }
+
 #ifndef mxParse
-// The rest of the engine refers to these, which belong to promises, modules and shared memory.
+// The rest of the engine refers to these, which belong to BigInts, promises, modules and shared memory.
+txNumber fxBigIntToNumber(txMachine *the, txSlot *slot) { mxTypeError("no BigInt"); }
+txU8 fxToBigUint64(txMachine *the, txSlot *slot) { mxTypeError("no BigInt"); }
 void fxCheckUnhandledRejections(txMachine *the, txBoolean atExit) {}
 void fxPrepareModule(txMachine *the, txFlag flag) { fxAbort(the, XS_DEAD_STRIP_EXIT); }
 void fxPrepareTransfer(txMachine *the) { fxAbort(the, XS_DEAD_STRIP_EXIT); }

@@ -1,4 +1,4 @@
-// What the engine needs of a C library, where newlib's version would bring an allocator and a kilobyte of state.
+// What the engine needs of a C library, where newlib's version would bring an allocator, state or a kilobyte of code.
 #include "platform.h"
 
 static const char *decimal(char *end, int32_t value) {
@@ -43,6 +43,36 @@ int pseudoRandom(void) {
   state = state * 6364136223846793005u + 1442695040888963407u;
   return state >> 33;
 }
+
+#ifndef mxParse
+// Names are short, and nearly always equal when they are compared.
+int strcmp(const char *a, const char *b) {
+  while (*a && *a == *b) a++, b++;
+  return *(const uint8_t *)a - *(const uint8_t *)b;
+}
+
+static void exchange(uint8_t *a, uint8_t *b, size_t size) {
+  for (; size; size--, a++, b++) {
+    const uint8_t kept = *a;
+    *a = *b;
+    *b = kept;
+  }
+}
+
+// Heapsort, for typed arrays. The heap is built while `start` falls, and taken apart while `count` does.
+void qsort(void *items, size_t count, size_t size, int (*compare)(const void *, const void *)) {
+#define ITEM(index) ((uint8_t *)items + (index) * size)
+  for (size_t start = count / 2; count > 1;) {
+    if (start) start--;
+    else exchange(ITEM(0), ITEM(--count), size);
+    for (size_t parent = start, child; (child = 2 * parent + 1) < count; parent = child) {
+      if (child + 1 < count && compare(ITEM(child), ITEM(child + 1)) < 0) child++;
+      if (compare(ITEM(parent), ITEM(child)) >= 0) break;
+      exchange(ITEM(parent), ITEM(child), size);
+    }
+  }
+}
+#endif
 
 int *__errno(void) {
   static int number;

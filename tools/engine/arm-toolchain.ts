@@ -23,6 +23,12 @@ const BIGINT_ELEMENTS = [
   ),
   "-DfxBigIntCoerce=fxNumberCoerce",
 ];
+/** Number's toString takes logarithms only to size a buffer, for which counting bits is enough. */
+const ROUGH_LOGARITHMS = ["-Dc_log=logb", "-Dc_log1p(x)=(logb(x)+1)"];
+const FLAGS_BY_FILE: Readonly<Record<string, readonly string[]>> = {
+  "xsDefaults.c": [...REPLACED_TABLES, ...BIGINT_ELEMENTS],
+  "xsNumber.c": ROUGH_LOGARITHMS,
+};
 
 export class ArmToolchain {
   /** The folder of the engine's sources. */
@@ -53,7 +59,7 @@ export class ArmToolchain {
 
   /** Compiles one of the engine's files, unchanged. */
   compileEngine(name: string, flags: readonly string[]): Promise<string> {
-    const own = name === "xsDefaults.c" ? [...REPLACED_TABLES, ...BIGINT_ELEMENTS] : [];
+    const own = FLAGS_BY_FILE[name] ?? [];
     return this.compile(join(this.engine, "sources", name), ["-w", ...flags, ...own], this.#engineHeaders);
   }
 

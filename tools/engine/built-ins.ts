@@ -7,26 +7,42 @@
  */
 export const ENGINE_NAME = "xs13.3-arm.1";
 
-export const ABSENT_GLOBALS = [
+/** "sbl" is the engine in SBL, which also runs bytecode-only images. "full" is the one in an SFW that has its own. */
+export type Edition = "sbl" | "full";
+
+const ABSENT_GLOBALS = [
   ...["AggregateError", "Atomics", "BigInt", "BigInt64Array", "BigUint64Array", "Compartment", "Date"],
   ...["FinalizationRegistry", "ModuleSource", "Promise", "Proxy", "RegExp", "SharedArrayBuffer"],
   ...["WeakMap", "WeakRef", "WeakSet", "escape", "eval", "trace", "unescape"],
 ];
 
-/** The C functions behind what is left of those, and behind methods that need them, a parser or Unicode tables. */
-const ABSENT_FUNCTION =
-  /Async|Big(Int|Uint)|Module|Promise|Proxy|RegExp|Thenable|^fx_(Generator)?Function$|^fx_String_prototype_(match|search|normalize)/;
-
-/** "sbl" is the engine in SBL, which also runs bytecode-only images. "full" is the one in an SFW that has its own. */
-export type Edition = "sbl" | "full";
-
+/** What SBL has no room for. */
+const LARGE_GLOBALS = ["Reflect", "decodeURI", "decodeURIComponent", "encodeURI", "encodeURIComponent"];
 const TRIGONOMETRY = ["sin", "cos", "tan"].flatMap((name) => [name, `${name}h`, `a${name}`, `a${name}h`]);
-/** 20 KiB for which SBL has no room. */
 const LARGE_MATH = [...TRIGONOMETRY, "atan2", "cbrt", "exp", "expm1", "hypot", "log", "log10", "log1p", "log2"];
+
+export function absentGlobals(edition: Edition): readonly string[] {
+  return edition === "sbl" ? [...ABSENT_GLOBALS, ...LARGE_GLOBALS] : ABSENT_GLOBALS;
+}
 
 export function absentMath(edition: Edition): readonly string[] {
   return edition === "sbl" ? LARGE_MATH : [];
 }
+
+/** The C functions behind XS's own additions to the language, and behind ECMAScript's legacy accessor methods. */
+const NON_STANDARD_FUNCTION =
+  /^fx_(Math_(idiv|idivmod|imod|imuldiv|irem|mod)|String_prototype_compare|ArrayBuffer_(fromBigInt|prototype_concat)|Object_prototype___(define|lookup)\w+)$/;
+
+/** Whether a method is taken off its object. */
+export function isRemoved(name: string, edition: Edition): boolean {
+  return NON_STANDARD_FUNCTION.test(name) || absentMath(edition).some((method) => name === `fx_Math_${method}`);
+}
+
+/** The C functions behind what is left of the absent globals, and behind methods that need them, a parser or tables. */
+const ABSENT_FUNCTION =
+  /Async|Big(Int|Uint)|Module|Promise|Proxy|RegExp|Thenable|^fx_(Generator)?Function$|^fx_String_prototype_(match|search|normalize)/;
+/** With no locales, these would only repeat toString. */
+const LOCALE_FUNCTION = /_toLocaleString$/;
 
 /** From hal/xs/typed-arrays.c. */
 const FASTER_FUNCTIONS = new Map([
@@ -36,10 +52,17 @@ const FASTER_FUNCTIONS = new Map([
   ["fx_TypedArray_prototype_subarray", "fastTypedArraySubarray"],
 ]);
 
+/** From hal/xs/features.c, in place of 9 KiB of Unicode tables. */
+const SMALLER_FUNCTIONS = new Map([
+  ["fx_String_prototype_toLowerCase", "asciiToLowerCase"],
+  ["fx_String_prototype_toUpperCase", "asciiToUpperCase"],
+]);
+
 /** The C function that the board calls in place of one of the engine's. */
 export function functionOnBoard(name: string, edition: Edition): string {
-  const isAbsent = ABSENT_FUNCTION.test(name) || absentMath(edition).some((method) => name === `fx_Math_${method}`);
-  return isAbsent ? "absentBuiltIn" : (FASTER_FUNCTIONS.get(name) ?? name);
+  const isSmall = edition === "sbl";
+  if (ABSENT_FUNCTION.test(name) || (isSmall && LOCALE_FUNCTION.test(name))) return "absentBuiltIn";
+  return FASTER_FUNCTIONS.get(name) ?? ((isSmall && SMALLER_FUNCTIONS.get(name)) || name);
 }
 
 /** The syntax that each of these instructions comes from. */

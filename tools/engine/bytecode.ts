@@ -1,5 +1,5 @@
 // Turns the compiler's output into a program that runs in place (hal/xs/program.h).
-import { ABSENT_SYNTAX, absentMath, type Edition } from "./built-ins.js";
+import { ABSENT_SYNTAX, absentGlobals, absentMath, type Edition } from "./built-ins.js";
 
 /** As the compiler leaves it: each ID in the code is an index into `names`, which are bytes read as Latin-1. */
 export interface Script {
@@ -60,9 +60,9 @@ export function findAbsentUse(
       const method = all.slice(index + 1, index + 4).find((next) => next.mnemonic === "GET_PROPERTY")?.name ?? "";
       if (absentMath(edition).includes(method)) return { what: `Math.${method} for bytecode-only images`, line };
     }
-    if (mnemonic === "PROGRAM_REFERENCE" && !globals.has(name) && !tested.has(name)) {
-      return { what: Buffer.from(name, "latin1").toString(), line };
-    }
+    if (mnemonic !== "PROGRAM_REFERENCE" || tested.has(name)) continue;
+    if (!globals.has(name)) return { what: Buffer.from(name, "latin1").toString(), line };
+    if (absentGlobals(edition).includes(name)) return { what: `${name} for bytecode-only images`, line };
   }
   return undefined;
 }

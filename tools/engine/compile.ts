@@ -37,7 +37,7 @@ export class BytecodeCompiler {
     this.#engine = engine;
     this.#revision = fingerprint([image.folder, ...sourcesOf(...OWN_CODE)]);
     this.#facts = remembered(["facts", this.#revision], () => {
-      const { builder, globals, builtInIds, builtInKeyCount } = new Machine(image, engine);
+      const { builder, globals, builtInIds, builtInKeyCount } = new Machine(image, engine, "full");
       const mnemonics = enumNames(engine, "xsCommon.h", "XS_NO_CODE").map((name) => name.replace("XS_CODE_", ""));
       const sizes = Int8Array.from(builder.bytes(builder.address("gxCodeSizes"), mnemonics.length));
       return { globals, builtInIds, builtInKeyCount, instructionSet: { mnemonics, sizes } };
@@ -72,7 +72,7 @@ export class BytecodeCompiler {
   preload(program: Uint8Array, edition: Edition): Rom {
     return remembered(["rom", this.#revision, program, edition], () =>
       writeRom(
-        new Machine(this.#image, this.#engine),
+        new Machine(this.#image, this.#engine, edition),
         program,
         functionLengths(program, this.#facts.instructionSet),
         edition,

@@ -1,6 +1,6 @@
 // A machine in the builder, with the board's built-ins, and how to read its heap.
 import { Builder, type BuilderImage } from "./builder.js";
-import { ABSENT_GLOBALS } from "./built-ins.js";
+import { absentGlobals, type Edition } from "./built-ins.js";
 import { enumNames } from "./sources.js";
 
 export const SLOT_SIZE = 16;
@@ -28,7 +28,7 @@ export class Machine {
   readonly #kinds: readonly string[];
   readonly #address: number;
 
-  constructor(image: BuilderImage, engine: string) {
+  constructor(image: BuilderImage, engine: string, edition: Edition) {
     this.builder = new Builder(image);
     this.#kinds = enumNames(engine, "xsAll.h", "XS_UNINITIALIZED_KIND").map((name) => name.slice(3, -5));
     this.#address = this.builder.call("builderCreateMachine");
@@ -36,7 +36,7 @@ export class Machine {
     this.builtInKeyCount = keys.length;
     const nameOf = (key: Slot): string => this.builder.string(key.first).toString("latin1");
     for (const key of keys) if (isName(key)) this.builtInIds.set(nameOf(key), key.id);
-    for (const name of ABSENT_GLOBALS) {
+    for (const name of absentGlobals(edition)) {
       this.builder.call("builderRemoveGlobal", this.#address, this.builtInIds.get(name) as number);
     }
     const global = this.slot(this.stack().at(-1)?.first as number);

@@ -2,7 +2,7 @@
 // The engine is made for this. It skips marked slots when it collects, and copies an object or a variable that has an
 // alias number to RAM the first time that it is changed. hal/xs/machine.c starts from what is written here.
 import { Refusal } from "../../common/refusal.js";
-import { type Edition, functionOnBoard } from "./built-ins.js";
+import { type Edition, functionOnBoard, isRemoved } from "./built-ins.js";
 import { isName, type Machine, SLOT_SIZE, type Slot } from "./machine.js";
 
 const MARK = 0x80;
@@ -141,12 +141,18 @@ class RomWriter {
 
   #list(address: number): Word {
     if (!address) return 0;
-    this.#seen.add(address);
     const slot = this.#machine.slot(address);
+    if (this.#isRemovedMethod(slot)) return this.#list(slot.next);
+    this.#seen.add(address);
     const flags = slot.flags | MARK | (slot.kind === "ARRAY_BUFFER" ? READ_ONLY : 0);
     // A home's ID is for the profiler, and its object for `super`, which C does not use.
     const home = slot.kind === "HOME" && { id: 0, first: slot.second && slot.first };
     return this.#shared(this.#line({ ...slot, flags, ...home }, this.#list(slot.next)), this.#aligned);
+  }
+
+  #isRemovedMethod({ kind, first }: Slot): boolean {
+    const code = kind === "REFERENCE" ? this.#machine.properties(this.#machine.slot(first))[0] : undefined;
+    return code?.kind === "CALLBACK" && isRemoved(this.#symbol(code.first & ~1), this.#edition);
   }
 
   /** An alias costs RAM. None is needed by the engine's lists of captured variables, or by built-in methods. */

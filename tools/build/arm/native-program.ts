@@ -17,7 +17,7 @@ const ENGINE_FLAGS = ["-march=armv7e-m", "-mtune=cortex-m7", "-include", "compac
 const HOT_FILES = ["xsMemory.c", "xsType.c"];
 /** The parser, and what serves only the built-ins that are left out. */
 const ABSENT_FILES =
-  /^xs(Atomics|Code|Date|Lexical|Marshall|Module|Promise|Scope|Script|SourceMap|Syntaxical|Tree)\.c$/;
+  /^xs(Atomics|BigInt|Code|Date|Lexical|Marshall|Module|Promise|Scope|Script|SourceMap|Syntaxical|Tree)\.c$/;
 const WARNINGS = ["-Wall", "-Werror=implicit-function-declaration"];
 /** After the stack and reset vectors. The zeros are reserved, and some boot headers use them. */
 const FAULT_VECTORS = "FFFFFF000FF0FF";
