@@ -17,6 +17,7 @@ import { encodeIntelHex } from "../../image/intel-hex.js";
 import { trustedKeyOf } from "../../image/keys.js";
 import { signImage } from "../../image/sign.js";
 import { checkApplication, DEMO_APPLICATION } from "../bundle.js";
+import { factoryImage } from "./factory.js";
 import { ramSize } from "./memory.js";
 import { compileNativeObjects, type NativeProgram } from "./native-program.js";
 import { HEADER_SIZE, type Part, PartMaker } from "./parts.js";
@@ -66,12 +67,9 @@ export async function buildArm(options: ArmBuildOptions): Promise<ArmBuild> {
   }
   if (sbl && factory) {
     const image = signImage(sfw.bytes, { ...factory, headerSize: HEADER_SIZE });
-    const whole = new Uint8Array(board.map.slot1 + image.length).fill(0xff);
-    whole.set(sbl.bytes);
-    whole.set(image, board.map.slot1);
-    files.set("factory.bin", whole);
-    files.set("factory.hex", encodeIntelHex(sbl, { address: board.flash.base + board.map.slot1, bytes: image }));
-    report.push(`factory.bin: SBL and the signed SFW, ${whole.length} bytes`);
+    const { bytes, segments } = factoryImage(board, options.mode, sbl.bytes, image);
+    files.set("factory.bin", bytes).set("factory.hex", encodeIntelHex(...segments));
+    report.push(`factory.bin: SBL and the signed SFW, ${bytes.length} bytes`);
   }
   makeFolder(out);
   for (const [name, data] of files) {
