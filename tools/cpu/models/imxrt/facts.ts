@@ -29,6 +29,8 @@ export interface RomFacts {
 export interface ChipFacts {
   readonly family: "rt10xx" | "rt1170";
   readonly ram: readonly RamBank[];
+  /** Of the data cache; 32 KiB unless given. */
+  readonly cacheSize?: number;
   /** NUMBER_OF_INT_VECTORS */
   readonly vectors: number;
   readonly gptIrqs: readonly [number, number];
@@ -85,6 +87,7 @@ const ROM = { size: 96 * KIB, stack: 0x20201000, fcbOffset: 0, serialMhz: [30, 5
 export const MIMXRT1011: ChipFacts = {
   family: "rt10xx",
   ram: flexRam(32, 64),
+  cacheSize: 8 * KIB,
   vectors: 96,
   gptIrqs: [30, 31],
   flexspi: 0x400a0000,
@@ -97,6 +100,7 @@ export const MIMXRT1011: ChipFacts = {
 export const MIMXRT1021: ChipFacts = {
   family: "rt10xx",
   ram: flexRam(64, 128),
+  cacheSize: 16 * KIB,
   vectors: 158,
   gptIrqs: [100, 101],
   flexspi: 0x402a8000,
@@ -108,6 +112,7 @@ export const MIMXRT1021: ChipFacts = {
 export const MIMXRT1052: ChipFacts = {
   ...MIMXRT1021,
   ram: flexRam(128, 256),
+  cacheSize: 32 * KIB,
   vectors: 168,
   part: "hyperflash",
   consolePad: { name: "GPIO_AD_B0_12", mux: 0x401f80ec, mode: 2, control: 0x401f82dc },

@@ -86,6 +86,7 @@ export function imxrtModel(facts: chips.ChipFacts): ChipModel {
     interruptCount: facts.vectors - 16,
     priorityBits: 4,
     mpuRegions: 16,
+    cacheSize: facts.cacheSize,
     start(chip: Chip, cause: ResetCause) {
       if (isRt1170 || cause === "power") remap.fill(0);
       const ccm = isRt1170 ? rt1170Ccm() : rt10xxCcm();
