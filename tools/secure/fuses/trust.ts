@@ -1,0 +1,42 @@
+// What a part's fuses or protected pages tell its boot ROM about whom to trust.
+import type { Board } from "../../../boards/board.js";
+import * as pages from "../../../boards/lpc55s69/pages.js";
+import { type KeyFuses, type SecureBootFuses, securityFusesOf } from "../../../boards/security.js";
+import type { MockBoard } from "../../../hal/mock/board.js";
+import type { RootOfTrust } from "../root-of-trust.js";
+import { keyFromFuses } from "../xip/kek.js";
+
+export const ROOT_HASH_LENGTH = 32;
+const ROOTS = [0, 1, 2, 3];
+
+export function rootHashFuses({ rootHash }: SecureBootFuses): KeyFuses[] {
+  return [{ word: rootHash, length: ROOT_HASH_LENGTH, byteOrder: "little", isLastFirst: false }];
+}
+
+export function trustInFuses(facts: SecureBootFuses, peek: (word: number) => number): RootOfTrust {
+  return {
+    hash: keyFromFuses(rootHashFuses(facts), peek),
+    isClosed: (peek(facts.closed.word) & facts.closed.mask) !== 0,
+    revoked: (peek(facts.revoked.word) >> facts.revoked.shift) & 0xf,
+  };
+}
+
+/** A root that the CFPA has not enabled counts as revoked. */
+export function trustInPages(cmpa: Uint8Array, cfpa: Uint8Array): RootOfTrust {
+  const states = cfpa[pages.ROTKH_REVOKE];
+  return {
+    hash: cmpa.slice(pages.ROTKH, pages.ROTKH + ROOT_HASH_LENGTH),
+    isClosed: (Buffer.from(cmpa).readUInt32LE(pages.SECURE_BOOT_CFG) & pages.SEC_BOOT_EN) !== 0,
+    revoked: ROOTS.reduce((bits, root) => (((states >> (2 * root)) & 3) === 1 ? bits : bits | (1 << root)), 0),
+  };
+}
+
+export function rootOfTrustOf(
+  board: Board,
+  { fuses, protectedPages }: Pick<MockBoard, "fuses" | "protectedPages">,
+): RootOfTrust {
+  if (protectedPages) return trustInPages(protectedPages.cmpa, protectedPages.cfpa);
+  const facts = securityFusesOf(board)?.secureBoot;
+  if (!facts || !fuses) return { hash: new Uint8Array(ROOT_HASH_LENGTH), isClosed: false, revoked: 0 };
+  return trustInFuses(facts, (word) => fuses.peek(word));
+}
