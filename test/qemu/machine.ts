@@ -5,7 +5,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
-import { onTestFinished } from "vitest";
+import { onTestFailed, onTestFinished } from "vitest";
 import { mcimx6ulEvk } from "../../boards/mcimx6ul-evk/board.js";
 import { DRAM_SIZE } from "../../boards/mcimx6ul-evk/target.js";
 import { summaryOf } from "../../tools/demo/story.js";
@@ -19,8 +19,6 @@ export const QEMU = [...ARM_BUILD, tool("qemu-system-arm")];
 const { base, size } = mcimx6ulEvk.flash;
 const WDOG1_WRSR = 0x020bc004;
 const TIMED_OUT = 2;
-/** Only a guard against a hang. */
-const PATIENCE_MS = 240_000;
 
 /** The board and its files, which outlast a power cut but not the test. */
 export class QemuBoard {
@@ -36,13 +34,13 @@ export class QemuBoard {
   #gdb;
   #errors = "";
   #disks = 0;
-  #deadline = Date.now() + PATIENCE_MS;
 
   /** `dump` is the flash from offset 0. */
   constructor(dump) {
     const dram = Buffer.alloc(DRAM_SIZE, 0xff);
     dram.set(dump);
     writeFileSync(this.path("dram"), dram);
+    onTestFailed(() => process.stderr.write(`The console ended with:\n${this.lines.slice(-40).join("\n")}\n`));
     onTestFinished(async () => {
       await this.kill();
       rmSync(this.#folder, { recursive: true });
@@ -154,15 +152,12 @@ export class QemuBoard {
     await this.resume();
   }
 
+  /** Fails at once if QEMU ends meanwhile. */
   #guard(promise, what) {
     return new Promise((resolve, reject) => {
-      const fail = () => reject(new Error(`waited in vain for ${what}\n${this.#errors}${this.lines.join("\n")}`));
-      const timer = setTimeout(fail, this.#deadline - Date.now());
+      const fail = () => reject(new Error(`QEMU ended while the test waited for ${what}: ${this.#errors}`));
       this.#news.once("close", fail);
-      promise.then(resolve, reject).finally(() => {
-        clearTimeout(timer);
-        this.#news.off("close", fail);
-      });
+      promise.then(resolve, reject).finally(() => this.#news.off("close", fail));
     });
   }
 }
