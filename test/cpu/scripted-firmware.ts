@@ -1,0 +1,16 @@
+import { packagePath } from "../../tools/files.js";
+import { armFirmware } from "../support/arm-firmware.js";
+
+export const SCRIPTED_APP = packagePath("test/cpu/scripted-app.ts");
+
+/** The versions that make scripted-app.ts misbehave. */
+export const [HANGING, THROWING, HOARDING, RECURSING, FAULTING] = ["1.2.0", "1.3.0", "1.4.0", "1.5.0", "1.6.0"];
+
+export const scriptedFirmware = (board, options) => armFirmware(board, { application: SCRIPTED_APP, ...options });
+
+/** Overwrites the start of a function in `bytes`, which lie at `address`, with an undefined instruction. */
+export function withFaultIn(name, { symbols }, bytes, address) {
+  const patched = Buffer.from(bytes);
+  patched.writeUInt16LE(0xde00, (symbols.get(name) & ~1) - address);
+  return patched;
+}
