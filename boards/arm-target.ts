@@ -17,6 +17,8 @@ export interface ArmTarget {
   readonly interruptCount: number;
   /** Macros for hal/xs/startup.c, as compiler flags. */
   readonly startupFlags?: readonly string[];
+  /** The largest flash that a board of the user's own may have. Absent if it must have the EVK's. */
+  readonly maxFlashSize?: number;
   /** Turns a program linked at `vectorOffset` into flash contents from offset 0 that the ROM boots. */
-  makeBootable(program: Uint8Array): Uint8Array;
+  makeBootable(program: Uint8Array, flashSize?: number): Uint8Array;
 }

@@ -4,6 +4,7 @@ import type { FlashGeometry } from "../hal/flash.js";
 
 /** The facts about a board that every build target shares. */
 export interface Board {
+  /** A user's own board has the name of the EVK that it extends. */
   readonly name: string;
   readonly core: "cortex-m7" | "cortex-m33";
   readonly flash: FlashGeometry;
@@ -11,4 +12,6 @@ export interface Board {
   readonly canRemap: boolean;
   readonly defaultMode: Mode;
   readonly drives: readonly DriveKind[];
+  /** The file of a user's own board, if it exports `attach`. */
+  readonly driverFile?: string;
 }

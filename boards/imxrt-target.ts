@@ -12,6 +12,7 @@ const IVT_HEADER = 0x412000d1;
 
 export interface ImxrtTarget {
   readonly flash: FlashGeometry;
+  readonly maxFlashSize?: number;
   readonly fcbOffset: number;
   readonly config: FlashConfig;
   readonly interruptCount: number;
@@ -31,14 +32,15 @@ export function imxrtTarget(facts: ImxrtTarget): ArmTarget {
     ram: [region("DTCM", 0x20000000, tcmKib), region("ITCM", 0, tcmKib), region("OCRAM", ocramAddress, ocramKib)],
     vectorOffset: VECTOR_OFFSET,
     interruptCount: facts.interruptCount,
-    makeBootable(program) {
+    maxFlashSize: facts.maxFlashSize,
+    makeBootable(program, flashSize = flash.size) {
       const image = new Uint8Array(VECTOR_OFFSET + program.length).fill(0xff);
       const view = viewOf(image);
       const putWords = (offset: number, words: number[]): void => {
         for (const [index, word] of words.entries()) view.setUint32(offset + 4 * index, word, true);
       };
       const resetHandler = viewOf(program).getUint32(4, true);
-      image.set(encodeFcb(facts.config), facts.fcbOffset);
+      image.set(encodeFcb({ ...facts.config, sflashA1Size: flashSize }), facts.fcbOffset);
       // No device configuration data, since nothing uses the SDRAM, and no signature for the ROM.
       putWords(IVT_OFFSET, [
         IVT_HEADER,
@@ -50,7 +52,7 @@ export function imxrtTarget(facts: ImxrtTarget): ArmTarget {
         0,
         0,
       ]);
-      putWords(BOOT_DATA_OFFSET, [flash.base, flash.size, 0]);
+      putWords(BOOT_DATA_OFFSET, [flash.base, flashSize, 0]);
       image.set(program, VECTOR_OFFSET);
       return image;
     },

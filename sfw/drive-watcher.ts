@@ -1,20 +1,32 @@
 import { announce } from "../common/events.js";
 import { messageOf } from "../common/refusal.js";
 import type { Task } from "../common/task.js";
-import type { BlockDevice } from "../hal/drive.js";
+import type { BlockDevice, Drive, DriveKind } from "../hal/drive.js";
 import type { Hal } from "../hal/hal.js";
 import { findFile } from "./disk/find-file.js";
+import type { UpdateSource } from "./firmware.js";
 import type { Updater } from "./updater.js";
 
 const FILE_NAME = "newapp.bin";
 const POLL_MS = 100;
 
+/** newapp.bin on a disk in one of these drives. */
+export function diskSource(kinds: readonly DriveKind[]): UpdateSource {
+  return ({ hal }, updater) =>
+    watchDrives(
+      hal,
+      hal.drives.filter(({ kind }) => kinds.includes(kind)),
+      updater,
+    );
+}
+
 /** Looks at each disk once per insertion, and resets the board when one of them gave an update. */
-export function* watchDrives(hal: Hal, updater: Updater): Task {
+function* watchDrives(hal: Hal, drives: readonly Drive[], updater: Updater): Task {
+  while (updater.isOnTrial) yield POLL_MS;
   const examined: (BlockDevice | undefined)[] = [];
   for (;;) {
-    for (let index = 0; index < hal.drives.length; index++) {
-      const drive = hal.drives[index];
+    for (let index = 0; index < drives.length; index++) {
+      const drive = drives[index];
       const name = drive.kind === "sd" ? "SD card" : "U-disk";
       try {
         const disk = drive.poll();

@@ -4,7 +4,6 @@ import { messageOf } from "../common/refusal.js";
 import type { Task } from "../common/task.js";
 import { formatVersion } from "../common/version.js";
 import type { AppContext, Application } from "./application.js";
-import { watchDrives } from "./drive-watcher.js";
 import { Scheduler } from "./scheduler.js";
 import { Updater } from "./updater.js";
 
@@ -17,8 +16,11 @@ export interface Firmware {
   step(): number;
 }
 
+/** Somewhere that updates come from. Its task starts with the application's, so during a trial too. */
+export type UpdateSource = (device: Device, updater: Updater) => Task;
+
 /** Runs an application beside the updater. The caller owns the loop, so it can be a timer's as well as a `for`. */
-export function startFirmware(device: Device, application: Application): Firmware {
+export function startFirmware(device: Device, application: Application, sources: readonly UpdateSource[]): Firmware {
   const { hal } = device;
   const scheduler = new Scheduler(hal.clock);
   const updater = new Updater(device);
@@ -44,6 +46,7 @@ export function startFirmware(device: Device, application: Application): Firmwar
     if (typeof application?.selfTest !== "function")
       throw new Error("the application's default export has no selfTest");
     application.start?.(context);
+    for (const source of sources) scheduler.spawn(source(device, updater));
     if (updater.isOnTrial) {
       scheduler.spawn(limitSelfTest());
       // A task that fails at its first turn must do so before the confirm.
@@ -55,7 +58,6 @@ export function startFirmware(device: Device, application: Application): Firmwar
       if ((typeof outcome === "object" ? yield* outcome : outcome) !== true) throw new Error("the self-test failed");
       updater.writeImageOk();
     }
-    yield* watchDrives(hal, updater);
   }
 
   scheduler.spawn(main());

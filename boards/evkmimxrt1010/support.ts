@@ -4,9 +4,7 @@ import { RT10XX } from "../../hal/nxp/imxrt/rt10xx.js";
 import { openImxrt } from "../../hal/nxp/imxrt/support.js";
 import { evkmimxrt1010 } from "./board.js";
 
-const { flash } = evkmimxrt1010;
-
-export const openBoard: OpenBoard = (bus) =>
+export const openBoard: OpenBoard = (bus, flash = evkmimxrt1010.flash) =>
   openImxrt(bus, {
     peripherals: RT10XX,
     sizes: { tcm: 15, ocram: 16, rom: 16, dataCache: 13 },

@@ -5,9 +5,7 @@ import { RT10XX, rt10xxNorDriver } from "../../hal/nxp/imxrt/rt10xx.js";
 import { openImxrt } from "../../hal/nxp/imxrt/support.js";
 import { evkmimxrt1020 } from "./board.js";
 
-const { flash } = evkmimxrt1020;
-
-export const openBoard: OpenBoard = (bus) =>
+export const openBoard: OpenBoard = (bus, flash = evkmimxrt1020.flash) =>
   openImxrt(bus, {
     peripherals: RT10XX,
     sizes: { tcm: 16, ocram: 17, rom: 17, dataCache: 14 },

@@ -1,4 +1,4 @@
-import { quadNorConfig, RT10XX_100_MHZ } from "../../hal/nxp/imxrt/quad-nor.js";
+import { MAX_QUAD_NOR_SIZE, quadNorConfig, RT10XX_100_MHZ } from "../../hal/nxp/imxrt/quad-nor.js";
 import type { ArmTarget } from "../arm-target.js";
 import { imxrtTarget } from "../imxrt-target.js";
 import { evkmimxrt1060 } from "./board.js";
@@ -7,6 +7,7 @@ const { flash } = evkmimxrt1060;
 
 export const target: ArmTarget = imxrtTarget({
   flash,
+  maxFlashSize: MAX_QUAD_NOR_SIZE,
   fcbOffset: 0,
   config: quadNorConfig(flash, RT10XX_100_MHZ),
   interruptCount: 158,

@@ -5,9 +5,7 @@ import { RT1170, rt1170NorDriver } from "../../hal/nxp/imxrt/rt1170.js";
 import { openImxrt } from "../../hal/nxp/imxrt/support.js";
 import { evkmimxrt1170 } from "./board.js";
 
-const { flash } = evkmimxrt1170;
-
-export const openBoard: OpenBoard = (bus) =>
+export const openBoard: OpenBoard = (bus, flash = evkmimxrt1170.flash) =>
   openImxrt(bus, {
     peripherals: RT1170,
     sizes: { tcm: 18, ocram: 21, rom: 18, dataCache: 15 },

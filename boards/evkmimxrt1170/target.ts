@@ -1,4 +1,4 @@
-import { quadNorConfig, RT1170_100_MHZ } from "../../hal/nxp/imxrt/quad-nor.js";
+import { MAX_QUAD_NOR_SIZE, quadNorConfig, RT1170_100_MHZ } from "../../hal/nxp/imxrt/quad-nor.js";
 import type { ArmTarget } from "../arm-target.js";
 import { imxrtTarget } from "../imxrt-target.js";
 import { evkmimxrt1170 } from "./board.js";
@@ -7,6 +7,7 @@ const { flash } = evkmimxrt1170;
 
 export const target: ArmTarget = imxrtTarget({
   flash,
+  maxFlashSize: MAX_QUAD_NOR_SIZE,
   fcbOffset: 0x400,
   config: quadNorConfig(flash, RT1170_100_MHZ),
   interruptCount: 218,

@@ -1,3 +1,4 @@
+import type { FlashGeometry } from "../flash.js";
 import type { Hal } from "../hal.js";
 import type { Bus } from "./bus.js";
 
@@ -9,8 +10,8 @@ export interface BoardSupport extends Pick<Hal, "flash" | "remap" | "watchdog" |
   prepareJump(): void;
 }
 
-/** Sets up clocks, pins, MPU and caches, whether the boot ROM or SBL ran before. */
-export type OpenBoard = (bus: Bus) => BoardSupport;
+/** Sets up clocks, pins, MPU and caches, whether the boot ROM or SBL ran before. `flash` is the EVK's by default. */
+export type OpenBoard = (bus: Bus, flash?: FlashGeometry) => BoardSupport;
 
 /** Adds an optional driver to the Hal. Each has its own file in the board's folder, so a build can leave it out. */
 export type Attach = (bus: Bus, hal: Hal) => Hal;

@@ -3,6 +3,7 @@ import type { Device } from "../../common/device.js";
 import { printable } from "../../common/events.js";
 import type { FlashMap } from "../../common/flash-map.js";
 import { DESCRIPTOR_LENGTH, parseDescriptor } from "../../common/payload.js";
+import type { FlashGeometry } from "../flash.js";
 import type { Hal } from "../hal.js";
 import type { Attach, BoardSupport, OpenBoard } from "../nxp/board-support.js";
 import { type BuildInfo, readInfo } from "./info-block.js";
@@ -11,15 +12,19 @@ import { type Main, type Natives, nativeCrypto } from "./natives.js";
 export interface Wiring {
   readonly openBoard: OpenBoard;
   readonly attachments: readonly Attach[];
+  readonly flash: FlashGeometry;
   readonly map: FlashMap;
   /** The addresses at which to look for an info block, in order. */
   readonly infoAddresses: readonly number[];
 }
 
 /** `run` may return only when there is nothing left to do. */
-export function mainOf({ openBoard, attachments, map, infoAddresses }: Wiring, run: (device: Device) => void): Main {
+export function mainOf(
+  { openBoard, attachments, flash, map, infoAddresses }: Wiring,
+  run: (device: Device) => void,
+): Main {
   return (natives, failure) => {
-    const board = openBoard(natives.bus);
+    const board = openBoard(natives.bus, flash);
     if (failure !== undefined) {
       board.console.writeLine(`Fatal: ${printable(failure)}`);
       board.reset();

@@ -9,6 +9,7 @@ import { memoryDisk } from "../../hal/mock/drive.js";
 import { fatImage } from "../../hal/mock/fat-image.js";
 import { FlashArray } from "../../hal/mock/flash-array.js";
 import { seededRandom } from "../../hal/mock/random.js";
+import { diskSource } from "../../sfw/drive-watcher.js";
 import { startFirmware } from "../../sfw/firmware.js";
 import { summaryOf } from "../../tools/demo/story.js";
 import { generateKey, trustedKeyOf } from "../../tools/image/keys.js";
@@ -73,6 +74,7 @@ const quickCrypto = {
   },
 };
 
+const SOURCES = [diskSource(["udisk", "sd"])];
 const TRUSTED = [trustedKeyOf(KEY)];
 
 export class Rig {
@@ -101,7 +103,7 @@ export class Rig {
     const start = (application, device) => {
       if (!runsApplications) device.hal.system.reset();
       // A function stands for a C application, which has the flash to itself.
-      return typeof application === "function" ? application(device) : startFirmware(device, application);
+      return typeof application === "function" ? application(device) : startFirmware(device, application, SOURCES);
     };
     const sandbox = {
       load: (body) => ({ start: (device) => start(applications[body[0]], device) }),

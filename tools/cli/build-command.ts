@@ -1,18 +1,20 @@
-import type { KeyObject } from "node:crypto";
 import { join } from "node:path";
-import { type Command, Option } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Board } from "../../boards/board.js";
 import { imageCapacity, type Mode } from "../../common/flash-map.js";
 import { Refusal } from "../../common/refusal.js";
-import type { Version } from "../../common/version.js";
+import { formatVersion, type Version } from "../../common/version.js";
+import type { DriveKind } from "../../hal/drive.js";
+import { factoryImage } from "../build/arm/factory.js";
+import type { ArmBuildOptions } from "../build/arm/index.js";
 import { DEMO_APPLICATION } from "../build/bundle.js";
 import { buildSimPayload } from "../build/sim.js";
 import { UsageError } from "../errors.js";
 import { makeFolder, writeOutput } from "../files.js";
 import { loadKeys, trustedKeyOf } from "../image/keys.js";
-import { parseVersion } from "../image/sign.js";
+import { parseVersion, signImage } from "../image/sign.js";
 import { printLine } from "../sim/report.js";
-import { boardOption, keysOption, modeFor, modeOption } from "./device-options.js";
+import { boardOption, checkDrive, keysOption, modeFor, modeOption, wholeNumber } from "./device-options.js";
 import { examples } from "./image-output.js";
 import { versionArgument } from "./sign-options.js";
 
@@ -24,73 +26,77 @@ interface BuildFlags {
   readonly target: "sim" | "arm";
   readonly app?: string;
   readonly key?: string[];
+  readonly version?: Version;
+  readonly securityCounter?: number;
   readonly mode?: Mode;
+  readonly sources?: readonly DriveKind[];
   readonly bytecode?: boolean;
   readonly standalone?: boolean;
-  readonly factoryVersion?: Version;
   readonly out: string;
 }
+
+type Release = NonNullable<ArmBuildOptions["factory"]>;
 
 export function addBuildCommand(program: Command): void {
   program
     .command("build")
-    .description("build sfw.bin, a payload to sign, and for a board also sbl.bin and a factory image")
+    .description("build sfw.bin, for a board also sbl.bin, and with a private key newapp.bin and factory.bin")
     .addOption(boardOption().makeOptionMandatory())
     .addOption(
       new Option("--target <target>", "the simulator or the board").choices(["sim", "arm"]).makeOptionMandatory(),
     )
     .option("--app <file>", "TypeScript or JavaScript whose default export is the application (default: the demo)")
-    .addOption(keysOption("a key that SBL trusts; repeatable; the first private one signs the factory image"))
+    .addOption(keysOption("a key that SBL trusts; repeatable; the first private one signs"))
+    .option("-v, --version <version>", "of the signed image (default: 1.0.0)", versionArgument)
+    .option("-s, --security-counter <number>", "of the signed image; it blocks rollback", wholeNumber(0))
     .addOption(modeOption())
+    .option("--sources <list>", "udisk,sd or none: the drives to update from (default: the board's)", driveList)
     .option("--bytecode", "arm: a small SFW that runs on SBL's engine")
     .option("--standalone", "arm: an SFW that the boot ROM starts, with no SBL and no updates")
-    .option(
-      "--factory-version <version>",
-      "arm: the version of the SFW in the factory image (default: 1.0.0)",
-      versionArgument,
-    )
     .requiredOption("-o, --out <folder>", "where the files go")
     .addHelpText("after", examples("build --board evkmimxrt1060 --target arm --key key.pem --app app.ts --out out"))
-    .action(async (flags: BuildFlags) => {
-      const mode = modeFor(flags.board, flags.mode);
-      const keys = await loadKeys(flags.key ?? []);
-      await (flags.target === "arm" ? buildForBoard(flags, mode, keys) : buildForSimulator(flags, mode));
-    });
+    .action(build);
 }
 
-async function buildForBoard(flags: BuildFlags, mode: Mode, keys: readonly KeyObject[]): Promise<void> {
-  const { board, app: application, out, bytecode, standalone, factoryVersion } = flags;
+function driveList(text: string): DriveKind[] {
+  const names = text === "none" ? [] : [...new Set(text.split(",").map((name) => name.trim()))];
+  if (names.every((name) => name === "udisk" || name === "sd")) return names;
+  throw new InvalidArgumentError("Give udisk, sd, both with a comma between, or none.");
+}
+
+async function build(flags: BuildFlags): Promise<void> {
+  const { standalone, securityCounter, version = parseVersion("1.0.0"), sources = flags.board.drives } = flags;
+  const mode = modeFor(flags.board, flags.mode);
+  for (const kind of sources) checkDrive(flags.board, kind);
+  const board = { ...flags.board, drives: sources };
+  const keys = await loadKeys(flags.key ?? []);
   const key = standalone ? undefined : keys.find(({ type }) => type === "private");
-  if (factoryVersion && !key) throw new UsageError("a factory image needs a private --key, and no --standalone");
-  const factory = key && { key, version: factoryVersion ?? parseVersion("1.0.0") };
-  const { buildArm } = await import("../build/arm/index.js");
-  const built = await buildArm({
-    board,
-    mode,
-    keys: keys.map(trustedKeyOf),
-    application,
-    out,
-    bytecode,
-    standalone,
-    factory,
-  });
-  for (const line of built.report) printLine(line);
-  if (!factory && !standalone) printLine("No factory image: it takes a private --key to sign one.");
+  const release = key && { key, version, securityCounter };
+  if (flags.target === "sim") await buildForSimulator({ ...flags, board }, mode, release);
+  else {
+    const { buildArm } = await import("../build/arm/index.js");
+    const { app: application, out, bytecode } = flags;
+    const options = { board, mode, keys: keys.map(trustedKeyOf), application, out, bytecode, standalone };
+    for (const line of (await buildArm({ ...options, factory: release })).report) printLine(line);
+  }
+  if (!release && !standalone) printLine("No newapp.bin or factory.bin: it takes a private --key to sign them.");
 }
 
 /** The simulator is told its keys and its mode when it runs. */
-async function buildForSimulator(flags: BuildFlags, mode: Mode): Promise<void> {
+async function buildForSimulator(flags: BuildFlags, mode: Mode, release: Release | undefined): Promise<void> {
   const { board, app = DEMO_APPLICATION, out } = flags;
-  if (flags.bytecode || flags.standalone || flags.factoryVersion) {
-    throw new UsageError("--bytecode, --standalone and --factory-version go with --target arm");
-  }
+  if (flags.bytecode || flags.standalone) throw new UsageError("--bytecode and --standalone go with --target arm");
   const capacity = imageCapacity(board.map, board.flash, mode) - SIGNING_OVERHEAD;
-  const payload = await buildSimPayload(app);
+  const payload = await buildSimPayload(app, board);
   if (payload.length > capacity) {
     throw new Refusal(`the application takes ${payload.length} bytes, and a slot of ${board.name} holds ${capacity}`);
   }
   makeFolder(out);
-  const path = join(out, "sfw.bin");
-  writeOutput(path, payload);
-  printLine(`${path}: ${payload.length} of ${capacity} bytes`);
+  writeOutput(join(out, "sfw.bin"), payload);
+  printLine(`sfw.bin: ${payload.length} of ${capacity} bytes`);
+  if (!release) return;
+  const image = signImage(payload, release);
+  writeOutput(join(out, "newapp.bin"), image);
+  writeOutput(join(out, "factory.bin"), factoryImage(board, mode, new Uint8Array(), image).bytes);
+  printLine(`newapp.bin: signed as ${formatVersion(release.version)}; factory.bin: a flash dump that boots it`);
 }

@@ -6,6 +6,9 @@ import { quadNorLut } from "../flexspi-lut.js";
 export const RT10XX_100_MHZ = 6;
 export const RT1170_100_MHZ = 5;
 
+/** What commands with three address bytes reach. */
+export const MAX_QUAD_NOR_SIZE = 0x1000000;
+
 const LOOPBACK_FROM_DQS_PAD = 1;
 const CLOCK_30_MHZ = 1;
 

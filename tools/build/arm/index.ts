@@ -7,7 +7,7 @@ import type { Board } from "../../../boards/board.js";
 import type { Mode } from "../../../common/flash-map.js";
 import { Refusal } from "../../../common/refusal.js";
 import type { TrustedKey } from "../../../common/signature.js";
-import type { Version } from "../../../common/version.js";
+import { formatVersion, type Version } from "../../../common/version.js";
 import { ArmToolchain } from "../../engine/arm-toolchain.js";
 import { ENGINE_NAME } from "../../engine/built-ins.js";
 import { BytecodeCompiler } from "../../engine/compile.js";
@@ -33,7 +33,7 @@ export interface ArmBuildOptions {
   readonly standalone?: boolean;
   /** SFW without the engine. Boards with small slots have no other kind. */
   readonly bytecode?: boolean;
-  /** Also write SBL and a signed SFW as one file. */
+  /** Also write a signed SFW, alone and with SBL. */
   readonly factory?: { readonly key: KeyObject; readonly version: Version; readonly securityCounter?: number };
 }
 
@@ -68,8 +68,14 @@ export async function buildArm(options: ArmBuildOptions): Promise<ArmBuild> {
   if (sbl && factory) {
     const image = signImage(sfw.bytes, { ...factory, headerSize: HEADER_SIZE });
     const { bytes, segments } = factoryImage(board, options.mode, sbl.bytes, image);
-    files.set("factory.bin", bytes).set("factory.hex", encodeIntelHex(...segments));
-    report.push(`factory.bin: SBL and the signed SFW, ${bytes.length} bytes`);
+    files
+      .set("newapp.bin", image)
+      .set("factory.bin", bytes)
+      .set("factory.hex", encodeIntelHex(...segments));
+    report.push(
+      `newapp.bin: SFW signed as ${formatVersion(factory.version)}, ${image.length} bytes`,
+      `factory.bin: SBL and the signed SFW, ${bytes.length} bytes`,
+    );
   }
   makeFolder(out);
   for (const [name, data] of files) {

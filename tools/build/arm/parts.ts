@@ -105,7 +105,7 @@ export class PartMaker {
 
   #bootable(name: Part["name"], { native, ram }: Linked): Part {
     const { flash, map } = this.#product.board;
-    const bytes = this.#target.makeBootable(native.bytes);
+    const bytes = this.#target.makeBootable(native.bytes, flash.size);
     return { name, address: flash.base, bytes, capacity: map.sbl.size, ram, native };
   }
 }

@@ -6,6 +6,7 @@ import type { Edition } from "../../engine/built-ins.js";
 import type { BytecodeCompiler } from "../../engine/compile.js";
 import { packagePath } from "../../files.js";
 import { bundle, specifier } from "../bundle.js";
+import { sourcesCode } from "../sources.js";
 
 const own = (path: string): string => specifier(packagePath(path));
 
@@ -18,12 +19,13 @@ function entry(
   run: string,
 ): string {
   const inBoard = (name: string): string => own(`boards/${board.name}/${name}.ts`);
-  const facts = JSON.stringify({ map: board.map, infoAddresses });
+  const facts = JSON.stringify({ flash: board.flash, map: board.map, infoAddresses });
+  const files = [...drivers.map(inBoard), ...(board.driverFile ? [specifier(board.driverFile)] : [])];
   return `import { openBoard } from ${inBoard("support")};
-    ${drivers.map((name) => `import { attach as ${name} } from ${inBoard(name)};`).join("\n")}
+    ${files.map((file, index) => `import { attach as attach${index} } from ${file};`).join("\n")}
     import { mainOf } from ${own("hal/xs/main.ts")};
     ${imports}
-    XSBOOT_MAIN = mainOf({ openBoard, attachments: [${drivers}], ...${facts} }, ${run});`;
+    XSBOOT_MAIN = mainOf({ openBoard, attachments: [${files.map((_file, index) => `attach${index}`)}], ...${facts} }, ${run});`;
 }
 
 export function bootloaderEntry(board: Board, infoAddress: number): string {
@@ -33,14 +35,15 @@ export function bootloaderEntry(board: Board, infoAddress: number): string {
 /** `require` puts off the application's top level until the board runs it. Only xsboot's own is run by the build. */
 export function firmwareEntry(board: Board, infoAddresses: readonly number[], application: string): string {
   const run = `(device) => {
-    const firmware = startFirmware(device, require(${specifier(application)}).default);
+    const firmware = startFirmware(device, require(${specifier(application)}).default, sources());
     for (;;) {
       const ms = firmware.step();
       if (ms > 0) device.hal.clock.sleep(ms);
     }
   }`;
   const drives = board.drives.filter((kind) => existsSync(packagePath(`boards/${board.name}/${kind}.ts`)));
-  return entry(board, infoAddresses, drives, `import { startFirmware } from ${own("sfw/firmware.ts")};`, run);
+  const imports = `import { startFirmware } from ${own("sfw/firmware.ts")}; ${sourcesCode({ drives })}`;
+  return entry(board, infoAddresses, drives, imports, run);
 }
 
 /** `source` is a module that assigns a `Main` (hal/xs/natives.ts) to XSBOOT_MAIN. */
