@@ -19,7 +19,7 @@ const SRC_SRMR = 0x40c04004;
 /** The reset modes of WDOG1, of a lockup and of a reset request. 0 resets the whole chip. */
 const CORTEX_M7_RESET_MODES = 0x3303;
 
-function openGate(steps: Sequence, gate: number): void {
+export function openGate(steps: Sequence, gate: number): void {
   steps.write32(LPCG_DIRECT + gate * 0x20, 1).poll(LPCG_STATUS + gate * 0x20, 1, 1);
 }
 

@@ -37,7 +37,7 @@ const NO_FRACTION = 0xff;
 const DIGITAL_FLEXCOMM_PIN = 0x101;
 const CORE_MHZ = 96;
 
-function gate(index: number, bit: number): Gate {
+export function gate(index: number, bit: number): Gate {
   return { clock: AHBCLKCTRL0 + 4 * index, reset: PRESETCTRL0 + 4 * index, stride: 0x20, bit };
 }
 

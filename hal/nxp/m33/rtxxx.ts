@@ -9,9 +9,9 @@ import type { Gate } from "./gate.js";
 import { openPeripherals } from "./peripherals.js";
 import { enableCache, FLEXSPI, type NorRom, openOctalFlash } from "./rtxxx-flash.js";
 
-const RSTCTL0 = 0x40000000;
+export const RSTCTL0 = 0x40000000;
 export const CLKCTL0 = 0x40001000;
-const RSTCTL1 = 0x40020000;
+export const RSTCTL1 = 0x40020000;
 export const CLKCTL1 = 0x40021000;
 const PSCCTL0_SET = CLKCTL0 + 0x040;
 const PSCCTL0_CLR = CLKCTL0 + 0x070;
@@ -64,7 +64,7 @@ export interface RtxxxOptions {
   readonly timerSource: number;
 }
 
-function gate(clockController: number, resetController: number, index: number, bit: number): Gate {
+export function gate(clockController: number, resetController: number, index: number, bit: number): Gate {
   const offset = 0x10 + 4 * index;
   return { clock: clockController + offset, reset: resetController + offset, stride: 0x30, bit };
 }
