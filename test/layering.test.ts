@@ -14,6 +14,7 @@ const ALLOWED = {
   "hal/mock": [...DEVICE_LOGIC, "@noble"],
   "hal/node": [...DEVICE_LOGIC, "hal/mock", "package"],
   "hal/nxp": DEVICE_LOGIC,
+  "hal/moddable": [...DEVICE_LOGIC, "hal/nxp", "hal/xs", "package"],
   "hal/xs": [...DEVICE_LOGIC, "hal/nxp"],
   boards: [...DEVICE_LOGIC, "hal/nxp"],
 };

@@ -24,7 +24,7 @@ export interface Natives {
 /** A program's entry point. With a `failure` it is only to report that and reset. */
 export type Main = (natives: Natives, failure?: string) => void;
 
-export function nativeCrypto({ kernels }: Natives): Crypto {
+export function nativeCrypto({ kernels }: Pick<Natives, "kernels">): Crypto {
   return {
     sha256() {
       const state = kernels.startSha256();

@@ -51,6 +51,12 @@ export function invalidateAll(steps: Sequence, sizes: MemorySizes): void {
   steps.write32(ICIALLU, 0).barrier();
 }
 
+/** For a program that also caches RAM, as Zephyr does. */
+export function cleanAndInvalidateAll(steps: Sequence, sizes: MemorySizes): void {
+  forEveryLine(steps, DCCISW, sizes);
+  steps.write32(ICIALLU, 0).barrier();
+}
+
 export function invalidateRange(steps: Sequence, sizes: MemorySizes, address: number, length: number): void {
   if (length >> sizes.dataCache) invalidateAll(steps, sizes);
   else

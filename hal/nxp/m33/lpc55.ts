@@ -7,6 +7,7 @@ import { Sequence } from "../sequence.js";
 import { type Gate, release } from "./gate.js";
 import { Lpc55Flash, setFlashTiming } from "./lpc55-flash.js";
 import { openPeripherals } from "./peripherals.js";
+import type { WwdtOptions } from "./wwdt.js";
 
 const PRESETCTRL0 = 0x40000100;
 const AHBCLKCTRL0 = 0x40000200;
@@ -46,6 +47,10 @@ function startWatchdogClock(steps: Sequence): void {
   steps.modify(CLOCK_CTRL, 0, FRO_1_MHZ).write32(WDTCLKDIV, 0);
 }
 
+export function lpc55Watchdog(): WwdtOptions {
+  return { base: WWDT, gate: gate(0, 1 << 22), startClock: startWatchdogClock };
+}
+
 export function openLpc55(bus: Bus, geometry: FlashGeometry): BoardSupport {
   const steps = new Sequence().write32(AHBCLKCTRLSET0, SRAM_1_TO_4 | IOCON_CLOCK);
   const analogControl = gate(2, 1 << 27);
@@ -64,7 +69,7 @@ export function openLpc55(bus: Bus, geometry: FlashGeometry): BoardSupport {
   const peripherals = openPeripherals(bus, steps, {
     usart: { base: USART0, gate: gate(1, 1 << 11), clockHz: 12e6 },
     timer: { base: CTIMER0, gate: gate(1, 1 << 26), clockHz: CORE_MHZ * 1e6 },
-    watchdog: { base: WWDT, gate: gate(0, 1 << 22), startClock: startWatchdogClock },
+    watchdog: lpc55Watchdog(),
   });
   return { ...peripherals, flash: new Lpc55Flash(bus, geometry, CORE_MHZ) };
 }

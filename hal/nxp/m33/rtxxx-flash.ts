@@ -4,7 +4,7 @@ import type { BoardSupport } from "../board-support.js";
 import type { Bus } from "../bus.js";
 import { flushAhbBuffers } from "../flexspi.js";
 import { FlexspiFlash, type NorCommands } from "../flexspi-flash.js";
-import { FlexspiRemap } from "../flexspi-remap.js";
+import { FlexspiRemap, type RemapOptions } from "../flexspi-remap.js";
 import { runChecked, Sequence } from "../sequence.js";
 
 export const FLEXSPI = 0x40134000;
@@ -94,8 +94,12 @@ function romCommands(bus: Bus, { base, pageSize, sectorSize }: FlashGeometry, ro
   };
 }
 
+export function rtxxxRemap(flashBase: number): RemapOptions {
+  return { registers: HADDRSTART, enableBit: 1, flashBase, flush };
+}
+
 export function openOctalFlash(bus: Bus, geometry: FlashGeometry, rom: NorRom): Pick<BoardSupport, "flash" | "remap"> {
-  const remap = new FlexspiRemap(bus, { registers: HADDRSTART, enableBit: 1, flashBase: geometry.base, flush });
+  const remap = new FlexspiRemap(bus, rtxxxRemap(geometry.base));
   const flash = new FlexspiFlash(bus, {
     geometry,
     remap,

@@ -8,6 +8,7 @@ import { Sequence } from "../sequence.js";
 import type { Gate } from "./gate.js";
 import { openPeripherals } from "./peripherals.js";
 import { enableCache, FLEXSPI, type NorRom, openOctalFlash } from "./rtxxx-flash.js";
+import type { WwdtOptions } from "./wwdt.js";
 
 export const RSTCTL0 = 0x40000000;
 export const CLKCTL0 = 0x40001000;
@@ -100,6 +101,10 @@ function startWatchdogClock(steps: Sequence): void {
   steps.write32(PDRUNCFG0_CLR, LPOSC_PD).poll(LPOSCCTL0, LPOSC_READY, LPOSC_READY).write32(WDT0FCLKSEL, 0);
 }
 
+export function rtxxxWatchdog(): WwdtOptions {
+  return { base: WWDT0, gate: gate(CLKCTL0, RSTCTL0, 2, 1 << 1), startClock: startWatchdogClock };
+}
+
 export function openRtxxx(bus: Bus, options: RtxxxOptions): BoardSupport {
   const { flashDivider } = options;
   nameFlashResetPin(bus, options.flashReset);
@@ -121,7 +126,7 @@ export function openRtxxx(bus: Bus, options: RtxxxOptions): BoardSupport {
   const peripherals = openPeripherals(bus, steps, {
     usart: { base: USART0, gate: gate(CLKCTL1, RSTCTL1, 0, 1 << 8), clockHz: options.usartHz },
     timer: { base: CTIMER0, gate: gate(CLKCTL1, RSTCTL1, 2, 1 << 0), clockHz: options.froHz },
-    watchdog: { base: WWDT0, gate: gate(CLKCTL0, RSTCTL0, 2, 1 << 1), startClock: startWatchdogClock },
+    watchdog: rtxxxWatchdog(),
   });
   return { ...peripherals, ...openOctalFlash(bus, options.geometry, options.rom) };
 }
