@@ -2,6 +2,7 @@
 import { hex } from "./binary.js";
 import { type ByteSource, readBytes } from "./byte-source.js";
 import type { Device } from "./device.js";
+import { verifyEncrypted } from "./encrypted-image.js";
 import { flashSource } from "./flash-io.js";
 import { imageCapacity, type Slot, slotOffset } from "./flash-map.js";
 import { type Image, parseImage } from "./image.js";
@@ -37,9 +38,20 @@ export function imageId({ hal }: Device, source: ByteSource, image: Image): Uint
   return sha256(hal, image.digest, readBytes(source, image.size - 32, 32)).subarray(0, IMAGE_ID_LENGTH);
 }
 
-/** Throws a Refusal unless the image is trusted, not rolled back below `floor`, and of a kind that runs here. */
-export function* admitImage(device: Device, source: ByteSource, image: Image, floor: number, buffer: Uint8Array): Task {
-  yield* verifyImage(device.hal, device.keys, source, image, buffer);
+/**
+ * Throws a Refusal unless the image is trusted, not rolled back below `floor`, and of a kind that runs here.
+ * Where `source` gives ciphertext, the check is partial.
+ */
+export function* admitImage(
+  device: Device,
+  source: ByteSource,
+  image: Image,
+  floor: number,
+  buffer: Uint8Array,
+  isCiphertext = false,
+): Task {
+  if (isCiphertext) yield* verifyEncrypted(device, source, image, buffer);
+  else yield* verifyImage(device.hal, device.keys, source, image, buffer);
   if (image.securityCounter < floor) {
     throw new Refusal(
       `rollback: the image's security counter is ${image.securityCounter}, below the device's ${floor}`,

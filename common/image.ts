@@ -6,6 +6,8 @@ import type { Version } from "./version.js";
 
 export const IMAGE_MAGIC = 0x96f3b83d;
 export const HEADER_LENGTH = 32;
+/** Where in the header the key context of encrypted XIP travels. */
+export const KEY_CONTEXT_OFFSET = 0x100;
 export const TLV_MAGIC = 0x6907;
 export const PROTECTED_TLV_MAGIC = 0x6908;
 /** The most entries in each TLV area. */

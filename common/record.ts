@@ -36,6 +36,8 @@ export interface BootRecord {
   readonly differing: Uint8Array;
   /** The sector of the swap area that the batch starts at. It moves on with every batch, to spread the wear. */
   readonly swapCursor: number;
+  /** The latest change of image left one that had failed its check. Without its key, that cannot be seen again. */
+  readonly hasLeftBadImage: boolean;
   /** An image that runs only because no other could. Nobody confirmed it, so it does not raise the counter. */
   readonly unprovenId: Uint8Array;
   /** The last four images that were reverted or dropped, newest first. */
@@ -56,6 +58,7 @@ export function initialRecord(): BootRecord {
     batchEnd: 0,
     differing: new Uint8Array(BATCH_SPAN / 8),
     swapCursor: 0,
+    hasLeftBadImage: false,
     unprovenId: new Uint8Array(IMAGE_ID_LENGTH),
     failedIds: new Uint8Array(4 * IMAGE_ID_LENGTH),
   };
@@ -73,6 +76,7 @@ export function encodeRecord(ops: ByteOps, record: BootRecord): Uint8Array {
   view.setUint16(22, record.batchEnd, true);
   view.setUint16(24, record.swapCursor, true);
   bytes[26] = record.updateType;
+  bytes[27] = Number(record.hasLeftBadImage);
   bytes.set(record.differing, 32);
   bytes.set(record.unprovenId, 64);
   bytes.set(record.failedIds, 72);
@@ -101,6 +105,7 @@ export function decodeRecord(ops: ByteOps, bytes: Uint8Array): BootRecord | unde
     batchEnd: view.getUint16(22, true),
     differing: bytes.subarray(32, 64),
     swapCursor: view.getUint16(24, true),
+    hasLeftBadImage: bytes[27] === 1,
     unprovenId: bytes.subarray(64, 72),
     failedIds: bytes.subarray(72, 104),
   };

@@ -5,7 +5,7 @@ import { type Kernels, sha256, signatureTlvType, type TrustedKey, verifySignatur
 import type { Task } from "./task.js";
 
 /** Longer than any supported key or signature. It bounds what a TLV can make us allocate. */
-const MAX_VALUE_LENGTH = 512;
+export const MAX_VALUE_LENGTH = 512;
 
 /** This copy is not what was signed. Another copy of the same image may be sound. */
 export class HashMismatch extends Refusal {}
@@ -35,6 +35,16 @@ export function* verifyImage(
   buffer: Uint8Array,
 ): Task<TrustedKey> {
   yield* verifyHash(kernels, source, image, buffer);
+  return yield* verifySignatures(kernels, keys, source, image);
+}
+
+/** As `verifyImage`, but it takes the image's word for its digest. */
+export function* verifySignatures(
+  kernels: Kernels,
+  keys: readonly TrustedKey[],
+  source: ByteSource,
+  image: Image,
+): Task<TrustedKey> {
   let problem = "unsigned image: it has no RSA or P-256 signature; sign it with a key that the device trusts";
   let key: TrustedKey | undefined;
   // Each signature follows the TLV that names its key. An image may carry several such pairs.

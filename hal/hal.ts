@@ -11,6 +11,7 @@ import type { ProtectedPages } from "./protected-pages.js";
 import type { Remap } from "./remap.js";
 import type { System } from "./system.js";
 import type { Watchdog } from "./watchdog.js";
+import type { EncryptedXip } from "./xip.js";
 
 /** Everything that SBL and SFW can touch. Released `sim` payloads are handed this object, so it only ever grows. */
 export interface Hal {
@@ -29,6 +30,8 @@ export interface Hal {
   /** A chip has one or the other. A build has the driver only where it needs it. */
   readonly fuses?: Fuses;
   readonly protectedPages?: ProtectedPages;
+  /** Present where BEE or OTFAD is in use. */
+  readonly xip?: EncryptedXip;
   /** What ISP listens on. */
   readonly serialLink?: SerialLink;
   readonly hidLink?: HidLink;

@@ -8,6 +8,7 @@ import { RecordLog } from "../common/record-log.js";
 import { messageOf } from "../common/refusal.js";
 import { formatVersion } from "../common/version.js";
 import { type Choice, decide } from "./decide.js";
+import { installKeyContext } from "./key-context.js";
 import { activeSlot, remapStrategy } from "./remap.js";
 import { type BootContext, raiseCounter, verifySlot } from "./slots.js";
 import { swapStrategy } from "./swap.js";
@@ -28,13 +29,14 @@ export function boot(device: Device): void {
   let choice: Choice | undefined;
   try {
     choice = choose(context);
+    if (choice?.isProvisional) installKeyContext(device, choice.slot, context.buffer);
   } catch (error) {
     hal.console.writeLine(`Flash error: ${messageOf(error)}`);
     choice = chooseWithoutWriting(context);
     // The journal is intact, so the next boot tries again from the same place.
-    if (!choice) hal.system.reset();
+    if (!choice || choice.isProvisional) hal.system.reset();
   }
-  if (choice) start(device, choice);
+  if (choice && !choice.isProvisional) start(device, choice);
   hal.console.writeLine("Unable to find bootable image");
   announce(hal.console, { event: "no-image" });
 }

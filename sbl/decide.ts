@@ -13,6 +13,8 @@ import { announce, type BootType } from "../common/events.js";
 import { markConfirmed } from "../common/flags.js";
 import { otherSlot } from "../common/flash-map.js";
 import { withFailed } from "../common/record.js";
+import { installKeyContext } from "./key-context.js";
+import { judgeOther } from "./provisional.js";
 import { type BadSlot, type BootContext, type GoodSlot, raiseCounter, verifySlot } from "./slots.js";
 import type { Situation, Strategy } from "./strategy.js";
 
@@ -42,7 +44,7 @@ export function decide(context: BootContext, strategy: Strategy): Choice | undef
     }
     changed = "none";
 
-    const other = verifySlot(context, otherSlot(slot));
+    const other = judgeOther(context, situation, current, verifySlot(context, otherSlot(slot)));
     if (other.problem === undefined) {
       begin(context, strategy, situation, current, other);
       changed = complete(context, strategy, false);
@@ -71,18 +73,24 @@ function begin(
 ): void {
   const currentSize = current.problem === undefined ? current.image.size : 0;
   const isRevert = isOnTrial && !staged;
-  const isForced = current.problem !== undefined && !isRevert && staged !== "perm";
+  const isBad = current.problem !== undefined;
+  const isForced = isBad && !isRevert && staged !== "perm";
   const { record } = log;
   log.append({
     ...strategy.plan(slot, Math.max(currentSize, other.image.size)),
     operation: isRevert ? "revert" : staged === "test" && !isForced ? "test" : "perm",
     step: "begin",
-    failedIds: isRevert && current.id ? withFailed(device.hal.bytes, record, current.id) : record.failedIds,
+    hasLeftBadImage: isBad,
+    failedIds: (isRevert || isBad) && current.id ? withFailed(device.hal.bytes, record, current.id) : record.failedIds,
     unprovenId: isForced ? other.id : record.unprovenId,
   });
 }
 
-function complete({ log }: BootContext, strategy: Strategy, isResumed: boolean): BootType {
+function complete({ device, log, buffer }: BootContext, strategy: Strategy, isResumed: boolean): BootType {
+  // This resets, so it comes while the journal is open and no flag says "on trial", and before anything has moved.
+  const { step, batchStart, activeSlot } = log.record;
+  if (device.mode === "remap") installKeyContext(device, activeSlot, buffer);
+  else if (step === "begin" && batchStart === 0) installKeyContext(device, 2, buffer);
   strategy.carryOut(isResumed);
   log.append({ step: "done" });
   return log.record.operation;

@@ -1,4 +1,4 @@
-import { admitImage, counterFloor, imageId, readImage, slotSource } from "../common/admission.js";
+import { counterFloor, imageId, readImage, slotSource } from "../common/admission.js";
 import type { Device } from "../common/device.js";
 import { printable } from "../common/events.js";
 import type { Slot } from "../common/flash-map.js";
@@ -7,11 +7,14 @@ import type { RecordLog } from "../common/record-log.js";
 import { Refusal } from "../common/refusal.js";
 import { finish } from "../common/task.js";
 import { HashMismatch } from "../common/verify.js";
+import { admitSlot } from "./encrypted-slot.js";
 
 export interface GoodSlot {
   readonly slot: Slot;
   readonly image: Image;
   readonly id: Uint8Array;
+  /** With encrypted XIP: it cannot be started, or wholly checked, before its key context is installed. */
+  readonly isProvisional: boolean;
   readonly problem?: undefined;
 }
 
@@ -36,8 +39,8 @@ export function verifySlot({ device, log, buffer }: BootContext, slot: Slot): Go
   try {
     const image = readImage(device, source);
     id = imageId(device, source, image);
-    finish(admitImage(device, source, image, counterFloor(device, log.record), buffer), () => watchdog.feed());
-    return { slot, image, id };
+    const admission = admitSlot(device, slot, source, image, counterFloor(device, log.record), buffer);
+    return { slot, image, id, isProvisional: finish(admission, () => watchdog.feed()) };
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     console.writeLine(`The image in slot ${slot} is not valid: ${printable(error.message)}`);
@@ -46,10 +49,10 @@ export function verifySlot({ device, log, buffer }: BootContext, slot: Slot): Go
 }
 
 /** Shuts out every image whose security counter is below that of this one, which must be confirmed. */
-export function raiseCounter({ device, log }: BootContext, { image, id }: GoodSlot): void {
+export function raiseCounter({ device, log }: BootContext, { image, id, isProvisional }: GoodSlot): void {
   const { bytes, counter } = device.hal;
   const { securityCounter } = image;
-  if (bytes.equal(id, log.record.unprovenId)) return;
+  if (isProvisional || bytes.equal(id, log.record.unprovenId)) return;
   if (securityCounter > log.record.securityCounter) log.append({ securityCounter });
   if (counter && securityCounter > counter.read()) counter.raise(securityCounter);
 }

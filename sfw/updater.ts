@@ -1,6 +1,7 @@
 import { admitImage, counterFloor, imageId, readImage, slotCapacity, slotSource } from "../common/admission.js";
 import type { ByteSource } from "../common/byte-source.js";
 import type { Device } from "../common/device.js";
+import { keyContextOf } from "../common/encrypted-image.js";
 import { announce } from "../common/events.js";
 import { markConfirmed, markStaged, readFlags } from "../common/flags.js";
 import { BUFFER_LENGTH } from "../common/flash-io.js";
@@ -125,7 +126,7 @@ export class Updater {
     }
     // SBL raises its counter to ours at the next boot, just before it looks at the candidate.
     const floor = Math.max(counterFloor(device, record), this.#securityCounter);
-    yield* admitImage(device, source, image, floor, buffer);
+    yield* admitImage(device, source, image, floor, buffer, keyContextOf(device, source, image) !== undefined);
     return image;
   }
 

@@ -2,6 +2,7 @@ import type { Crypto } from "../crypto.js";
 import type { DriveKind } from "../drive.js";
 import type { Hal } from "../hal.js";
 import { portableBytes } from "./bytes.js";
+import { CIPHER_BLOCK, type FlashCipher, withCipher } from "./cipher.js";
 import { VirtualClock } from "./clock.js";
 import type { MockCounter } from "./counter.js";
 import { portableCrypto } from "./crypto.js";
@@ -25,6 +26,8 @@ export interface MockBoardOptions {
   readonly crypto?: Crypto;
   readonly fuses?: MockFuses;
   readonly protectedPages?: MockProtectedPages;
+  /** The boot ROM's set-up of encrypted XIP, at each reset. */
+  readonly startCipher?: (mock: MockBoard) => FlashCipher | undefined;
 }
 
 /** All the mocks, wired to one processor and one clock. */
@@ -39,8 +42,12 @@ export class MockBoard {
   readonly protectedPages: MockProtectedPages | undefined;
   readonly hal: Hal;
   onLine: ((text: string) => void) | undefined;
+  cipher: FlashCipher | undefined;
+  readonly #startCipher: MockBoardOptions["startCipher"];
 
-  constructor({ array, canRemap, drives, counter, crypto = portableCrypto, fuses, protectedPages }: MockBoardOptions) {
+  constructor(options: MockBoardOptions) {
+    const { array, canRemap, drives, counter, crypto = portableCrypto, fuses, protectedPages } = options;
+    this.#startCipher = options.startCipher;
     const { processor, clock, watchdog } = this;
     this.flash = new MockFlash(array, processor, clock);
     this.remap = canRemap ? new MockRemap(processor) : undefined;
@@ -80,6 +87,21 @@ export class MockBoard {
   /** Brings the peripherals out of a reset. The remap survives, as it may on a chip: SBL must not rely on either. */
   reset(): void {
     this.watchdog.disarm();
+    if (!this.#startCipher) return;
+    this.cipher = this.#startCipher(this);
+    Object.assign(
+      this.hal,
+      withCipher(this.flash, this.cipher, (offset, into) => this.readMapped(offset, into)),
+    );
+  }
+
+  /** What the CPU sees: remapped, and decrypted. The range must not cross an edge of the remap window. */
+  readMapped(offset: number, into: Uint8Array): void {
+    const skip = offset % CIPHER_BLOCK;
+    const blocks = new Uint8Array(Math.ceil((skip + into.length) / CIPHER_BLOCK) * CIPHER_BLOCK);
+    this.flash.read(this.translate(offset - skip), blocks);
+    this.cipher?.decrypt(offset - skip, blocks);
+    into.set(blocks.subarray(skip, skip + into.length));
   }
 
   /** The physical offset that a mapped read of `offset` reaches. */

@@ -10,7 +10,9 @@ const versionOf = (minor) => `1.${minor}.0+0`;
  * a damaged 1.4 is dropped. Each has a higher security counter than the last.
  * `share` of the operations are cut, and `recoveryShare` of those of each recovery. `sabotage` may alter every board.
  */
-export function sweep(board, { mode = board.defaultMode, sizes, share = 1, recoveryShare, tears = 1, sabotage }) {
+export function sweep(board, options) {
+  const { mode = board.defaultMode, sizes, share = 1, recoveryShare, tears = 1, sabotage } = options;
+  const { imageOf = makeImage, blankRig = new Rig(board, { mode }) } = options;
   const random = seededRandom(sizes[0]);
   const result = { cuts: 0, secondCuts: 0, lost: [] };
   // What the device owes its user at this moment of the uncut run.
@@ -22,9 +24,9 @@ export function sweep(board, { mode = board.defaultMode, sizes, share = 1, recov
     },
   };
   const images = [PASSING, confirming, { selfTest: () => false }, PASSING, PASSING].map((application, minor) =>
-    makeImage(versionOf(minor), { application, size: sizes[minor % sizes.length], securityCounter: minor }),
+    imageOf(versionOf(minor), { application, size: sizes[minor % sizes.length], securityCounter: minor }),
   );
-  const rescue = diskWith(makeImage("9.0", { application: PASSING, size: 600, securityCounter: 9 }));
+  const rescue = diskWith(imageOf("9.0", { application: PASSING, size: 600, securityCounter: 9 }));
 
   // Samples take in every operation on a flag or a record: those are few, and the ones that decide.
   const { slot1, slot2, slotSize, swap } = board.map;
@@ -76,7 +78,7 @@ export function sweep(board, { mode = board.defaultMode, sizes, share = 1, recov
     }
   }
 
-  const rig = new Rig(board, { mode }).put(1, images[0]);
+  const rig = blankRig.put(1, images[0]);
   function live(stage, options) {
     const visit = (first) => {
       result.cuts++;

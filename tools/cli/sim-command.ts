@@ -5,6 +5,7 @@ import { openDisk } from "../../hal/node/disk.js";
 import { UsageError } from "../errors.js";
 import { loadKeys, trustedKeyOf } from "../image/keys.js";
 import { createBench } from "../sim/bench.js";
+import { cipherStarter } from "../sim/ciphers.js";
 import { openFlashFile } from "../sim/flash-file.js";
 import { openFuseFile } from "../sim/fuse-file.js";
 import { nodeSandbox } from "../sim/node-sandbox.js";
@@ -59,7 +60,7 @@ async function simulate(flags: SimFlags): Promise<void> {
   if (!flags.key && !flags.cpu) throw new UsageError("give the key that the device trusts with --key");
   const keys = (await loadKeys(flags.key ?? [])).map(trustedKeyOf);
   const file = openFlashFile(flags.flash, board);
-  const bench = createBench(board, { keys, mode, array: file.array });
+  const bench = createBench(board, { keys, mode, array: file.array, startCipher: cipherStarter(board) });
   const saveFuses = openFuseFile(flags.flash, board, bench.mock);
   for (const { kind, disk } of disks) bench.mock.drive(kind).plug(disk);
   if (cutPowerAt) bench.mock.flash.powerCut = { operation: cutPowerAt, seed: flags.seed * 0x10001 + cutPowerAt };

@@ -4,6 +4,7 @@ import { hex, viewOf } from "../../common/binary.js";
 import {
   HEADER_LENGTH,
   IMAGE_MAGIC,
+  KEY_CONTEXT_OFFSET,
   MAX_TLVS,
   PROTECTED_TLV_MAGIC,
   TLV_KEY_HASH,
@@ -19,8 +20,6 @@ import type { Version } from "../../common/version.js";
 import { publicKeyBytes, trustedKeyOf } from "./keys.js";
 
 const DEFAULT_HEADER_SIZE = 0x400;
-/** Where in the header SBL looks for the key context of encrypted XIP. */
-const KEY_INFO_OFFSET = 0x100;
 const PADDED_ECDSA_LENGTH = 72;
 const MAX_AREA_SIZE = 0xffff;
 
@@ -92,11 +91,11 @@ export function signedBytes(payload: Uint8Array, options: SignOptions): Uint8Arr
   header.writeUInt32LE(options.flags ?? 0, 16);
   header.set(encodeVersion(version), 20);
   if (keyInfo) {
-    const end = KEY_INFO_OFFSET + keyInfo.length;
+    const end = KEY_CONTEXT_OFFSET + keyInfo.length;
     if (end > headerSize) {
       throw new Refusal(`the key info would end at ${hex(end)}, past the header; use a header size of at least that`);
     }
-    header.set(keyInfo, KEY_INFO_OFFSET);
+    header.set(keyInfo, KEY_CONTEXT_OFFSET);
   }
   return concat(header, payload, protectedArea);
 }
@@ -130,13 +129,13 @@ export function padImage(image: Uint8Array, slotSize: number, { confirm = false 
   return slot;
 }
 
-function signatureOver(signed: Uint8Array, key: KeyObject): Uint8Array {
+export function signatureOver(signed: Uint8Array, key: KeyObject): Uint8Array {
   if (key.type !== "private") throw new Refusal("a public key cannot sign; give the private key that keygen made");
   const pss = { padding: constants.RSA_PKCS1_PSS_PADDING, saltLength: 32 };
   return sign("sha256", signed, key.asymmetricKeyType === "rsa" ? { key, ...pss } : key);
 }
 
-function encodeArea(magic: number, entries: readonly TlvEntry[]): Uint8Array {
+export function encodeArea(magic: number, entries: readonly TlvEntry[]): Uint8Array {
   const size = entries.reduce((sum, { value }) => sum + 4 + value.length, 4);
   if (entries.length > MAX_TLVS || size > MAX_AREA_SIZE) {
     throw new Refusal(

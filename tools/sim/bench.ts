@@ -8,8 +8,7 @@ import { MockFuses } from "../../hal/mock/fuses.js";
 import { MockProtectedPages } from "../../hal/mock/protected-pages.js";
 import type { Bench } from "./executor.js";
 
-export interface BenchOptions
-  extends Partial<Pick<MockBoardOptions, "array" | "counter" | "crypto" | "fuses" | "protectedPages">> {
+export interface BenchOptions extends Partial<Omit<MockBoardOptions, "canRemap" | "drives">> {
   readonly keys: readonly TrustedKey[];
   readonly mode?: Mode;
 }

@@ -25,7 +25,8 @@ export function createScriptExecutor({ board, mock, mode, keys }: Bench, sandbox
 
   function readMapped(offset: number, length: number): Uint8Array {
     const bytes = new Uint8Array(length);
-    readFlash(hal, mock.translate(offset), bytes);
+    if (hal.xip) hal.xip.readMapped(offset, bytes);
+    else readFlash(hal, mock.translate(offset), bytes);
     return bytes;
   }
 

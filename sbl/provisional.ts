@@ -1,0 +1,28 @@
+import { slotSource } from "../common/admission.js";
+import { findSeal, keyContextOf, TLV_SEAL_SIGNATURE } from "../common/encrypted-image.js";
+import type { BadSlot, BootContext, GoodSlot } from "./slots.js";
+import type { Situation } from "./strategy.js";
+
+/** Makes up for what encryption hides, before SBL changes over from `current` to `other`. */
+export function judgeOther(
+  { device, log }: BootContext,
+  { staged, isOnTrial }: Situation,
+  current: GoodSlot | BadSlot,
+  other: GoodSlot | BadSlot,
+): GoodSlot | BadSlot {
+  if (other.problem !== undefined) return other;
+  const { image, id } = other;
+  const isUnread = other.isProvisional && keyContextOf(device, slotSource(device, other.slot), image) !== undefined;
+  // Two such images would otherwise change places for ever.
+  if (!staged) return isUnread && log.record.hasLeftBadImage ? { problem: "it could not be decrypted before" } : other;
+  if (current.problem !== undefined) return other;
+  // The ROM obeys a context before anything can check it, and a forged one could garble SBL itself.
+  if (isUnread && findSeal(current.image, TLV_SEAL_SIGNATURE) && !findSeal(image, TLV_SEAL_SIGNATURE)) {
+    return { problem: "unsigned key context: the running image's is signed; encrypt this one with --key too", id };
+  }
+  // NXP's SFW installs the candidate's context itself, so the counter could not be raised to the running image's.
+  if (current.isProvisional && !isOnTrial && image.securityCounter < current.image.securityCounter) {
+    return { problem: `rollback: the security counter ${image.securityCounter} is below the running image's`, id };
+  }
+  return other;
+}

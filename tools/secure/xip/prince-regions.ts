@@ -1,0 +1,35 @@
+// Which parts of the LPC55S69's flash PRINCE encrypts: 8 KiB subregions, of three regions with a key each.
+import type { Board } from "../../../boards/board.js";
+import * as pages from "../../../boards/lpc55s69/pages.js";
+import type { AddressSpan } from "./region.js";
+
+const REGIONS = Array.from({ length: pages.PRINCE_REGIONS }, (_, index) => index);
+const SUBREGIONS = Array.from({ length: 32 }, (_, index) => index);
+
+export interface PrinceRange extends AddressSpan {
+  readonly region: number;
+}
+
+/** The slots and the swap area, which are all the places that an image is ever in. */
+export function princeRanges({ map }: Board): PrinceRange[] {
+  return REGIONS.map((region) => ({
+    region,
+    start: Math.max(map.slot1, region * pages.PRINCE_REGION_SIZE),
+    end: Math.min(map.swap.offset + map.swap.size, (region + 1) * pages.PRINCE_REGION_SIZE),
+  })).filter(({ start, end }) => end > start);
+}
+
+/** For each region, the addresses of the subregions that a CMPA enables. */
+export function princeSubregions(cmpa: Uint8Array): number[][] {
+  const page = Buffer.from(cmpa);
+  return REGIONS.map((region) => {
+    const base = ((page.readUInt32LE(pages.PRINCE_BASE_ADDR) >> (4 * region)) & 3) * pages.PRINCE_REGION_SIZE;
+    const enabled = page.readUInt32LE(pages.PRINCE_SR + 4 * region);
+    return SUBREGIONS.filter((bit) => (enabled >> bit) & 1).map((bit) => base + bit * pages.PRINCE_SUBREGION_SIZE);
+  });
+}
+
+export function isRangeEnabled(cmpa: Uint8Array, { region, start, end }: PrinceRange): boolean {
+  const inRange = princeSubregions(cmpa)[region].filter((address) => address >= start && address < end);
+  return inRange.length * pages.PRINCE_SUBREGION_SIZE >= end - start;
+}

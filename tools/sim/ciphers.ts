@@ -1,0 +1,85 @@
+// The simulated boot ROM's set-up of BEE, OTFAD or PRINCE, from the fuses and the flash as they are at a reset.
+import { createHash } from "node:crypto";
+import type { Board } from "../../boards/board.js";
+import * as pages from "../../boards/lpc55s69/pages.js";
+import { type EncryptionFuses, type FuseBits, securityFusesOf } from "../../boards/security.js";
+import type { MockBoard } from "../../hal/mock/board.js";
+import { portableBytes } from "../../hal/mock/bytes.js";
+import type { FlashCipher } from "../../hal/mock/cipher.js";
+import type { MockFuses } from "../../hal/mock/fuses.js";
+import type { MockProtectedPages } from "../../hal/mock/protected-pages.js";
+import { APPLICATION_CONTEXT, engineOf, loadRegions } from "../secure/xip/engine.js";
+import { type KeySettings, keyFromFuses } from "../secure/xip/kek.js";
+import { princeEncrypt, type Word64 } from "../secure/xip/prince.js";
+import { princeSubregions } from "../secure/xip/prince-regions.js";
+import { transformRegions } from "../secure/xip/region.js";
+
+const BOOT_HEADER_SIZE = 0x1000;
+const PRINCE_BLOCK = 8;
+
+type Chip = Pick<MockBoard, "flash" | "fuses" | "protectedPages">;
+
+/** For a bench's `startCipher`, whose result is undefined while the part is not set up for encrypted XIP. */
+export function cipherStarter(board: Board): (chip: Chip) => FlashCipher | undefined {
+  const keyStreams = new Map<string, Uint8Array>();
+  return (chip) => (chip.protectedPages ? startPrince(chip.protectedPages, keyStreams) : startEngine(board, chip));
+}
+
+function startEngine(board: Board, { flash, fuses }: Chip): FlashCipher | undefined {
+  const facts = securityFusesOf(board)?.encryption;
+  const settings = facts && fuses && fusedSettings(facts, fuses);
+  if (!settings) return undefined;
+  const engine = engineOf(board, settings);
+  const regions = loadRegions(engine, flash.array.dump(0, BOOT_HEADER_SIZE));
+  return {
+    context: engine.places[APPLICATION_CONTEXT],
+    decrypt: (offset, bytes) => transformRegions(regions, "decrypt", board.flash.base + offset, bytes),
+  };
+}
+
+function fusedSettings({ keys, enable, scramble }: EncryptionFuses, fuses: MockFuses): KeySettings | undefined {
+  const isSet = ({ word, mask }: FuseBits): boolean => (fuses.peek(word) & mask) === mask;
+  if (!enable.every(isSet)) return undefined;
+  const key = keyFromFuses(keys, (word) => fuses.peek(word));
+  if (!scramble || !isSet(scramble.enable)) return { key };
+  return { key, scramble: { mask: fuses.peek(scramble.maskWord), align: fuses.peek(scramble.alignWord) & 0xff } };
+}
+
+/**
+ * A model: NXP does not publish how the chip makes a counter, and its keys come from its PUF. Here a region's key and IV
+ * are a hash of its IV code, and the cipher encrypts the IV XOR the address.
+ */
+function princeKeyStream(ivCode: Uint8Array, subregionStart: number): Uint8Array {
+  const secret = createHash("sha256").update(ivCode).digest();
+  const [k0, k1, iv] = [0, 8, 16].map((at): Word64 => [secret.readInt32BE(at), secret.readInt32BE(at + 4)]);
+  const stream = Buffer.alloc(pages.PRINCE_SUBREGION_SIZE);
+  for (let at = 0; at < stream.length; at += PRINCE_BLOCK) {
+    const [high, low] = princeEncrypt(k0, k1, [iv[0], iv[1] ^ (subregionStart + at)]);
+    stream.writeUInt32BE(high, at);
+    stream.writeUInt32BE(low, at + 4);
+  }
+  return stream;
+}
+
+function startPrince({ cmpa, cfpa }: MockProtectedPages, keyStreams: Map<string, Uint8Array>): FlashCipher | undefined {
+  const size = pages.PRINCE_SUBREGION_SIZE;
+  const ivCodes = new Map<number, Buffer>();
+  for (const [region, starts] of princeSubregions(cmpa).entries()) {
+    const offset = pages.PRINCE_IV_CODES + region * pages.IV_CODE_LENGTH;
+    for (const start of starts) ivCodes.set(start, Buffer.from(cfpa.subarray(offset, offset + pages.IV_CODE_LENGTH)));
+  }
+  if (ivCodes.size === 0) return undefined;
+
+  function transform(offset: number, bytes: Uint8Array): void {
+    for (let start = offset - (offset % size); start < offset + bytes.length; start += size) {
+      const ivCode = ivCodes.get(start);
+      if (!ivCode) continue;
+      const name = `${start} ${ivCode.toString("hex")}`;
+      const stream = keyStreams.get(name) ?? princeKeyStream(ivCode, start);
+      keyStreams.set(name, stream);
+      const first = Math.max(start, offset);
+      portableBytes.xor(bytes.subarray(first - offset, start + size - offset), stream.subarray(first - start));
+    }
+  }
+  return { decrypt: transform, encrypt: transform };
+}
