@@ -14,6 +14,7 @@ import { createBench } from "../../tools/sim/bench.js";
 import { nodeSandbox } from "../../tools/sim/node-sandbox.js";
 import { runBoots } from "../../tools/sim/run.js";
 import { createScriptExecutor } from "../../tools/sim/script-executor.js";
+import type { CpuRig, Firmware } from "../support/arm-firmware.js";
 import { ARM_RUN } from "../support/arm-needs.js";
 import { describeWith } from "../support/needs.js";
 import { Rig } from "../support/rig.js";
@@ -45,9 +46,9 @@ async function plainUpdate({ board, mode, key, keys }) {
 
 describeWith(ARM_RUN, "sbl.bin and sfw.bin", () => {
   describe.each(BOARDS)("on $name", (board) => {
-    let firmware;
-    let updated;
-    let update;
+    let firmware: Firmware;
+    let updated: CpuRig;
+    let update: ReturnType<CpuRig["run"]>;
     beforeAll(async () => {
       firmware = await scriptedFirmware(board);
       updated = firmware.device().put(2, firmware.sign("1.1.0"));

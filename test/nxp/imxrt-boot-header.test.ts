@@ -3,21 +3,15 @@ import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { encodeFcb } from "../../hal/nxp/fcb.js";
 import { CORPUS, corpus, describeWith } from "../support/needs.js";
-import { bootable, KITS, powerOn, RT1010, RT1020, RT1050, RT1060, RT1064, RT1170 } from "./imxrt-rig.js";
+import { bootable, bootRom, M7_KITS, RT1010, RT1020, RT1050, RT1060, RT1064, RT1170 } from "./rig.js";
 
 const wordsOf = (bytes, offset, count) => [
   ...new Uint32Array(Uint8Array.from(bytes.subarray(offset, offset + 4 * count)).buffer),
 ];
 
-function boot(kit, image) {
-  const { array, soc } = powerOn(kit);
-  array.load(0, image);
-  return soc.hardware.boot();
-}
-
-it.each(KITS)("$name boots into the reset handler", (kit) => {
+it.each(M7_KITS)("$name boots into the reset handler", (kit) => {
   const { image, entry } = bootable(kit);
-  expect(boot(kit, image).entry).toBe(entry);
+  expect(bootRom(kit, image).entry).toBe(entry);
   expect(wordsOf(image, 0x2000, 2)).toEqual([0x20001000, entry]);
 });
 
@@ -46,7 +40,7 @@ describe("the boot ROM refuses", () => {
   ])("byte %i changed to %i", (offset, value, message) => {
     const { image } = bootable(RT1060);
     image[offset] = value;
-    expect(() => boot(RT1060, image)).toThrow(message);
+    expect(() => bootRom(RT1060, image)).toThrow(message);
   });
 
   it.each([
@@ -55,7 +49,7 @@ describe("the boot ROM refuses", () => {
     [RT1060, RT1050, /only DDR/],
     [RT1050, RT1020, /addressed by the byte/],
   ])("another board's image (%#)", (builtFor, kit, message) => {
-    expect(() => boot(kit, bootable(builtFor).image)).toThrow(message);
+    expect(() => bootRom(kit, bootable(builtFor).image)).toThrow(message);
   });
 });
 
@@ -89,7 +83,7 @@ describeWith([corpus()], "against NXP's files", () => {
 
   it("has a ROM model that starts that example", () => {
     const image = Buffer.concat([bootable(RT1170).image.subarray(0, 0x1000), blinky()]);
-    const { entry, vectorTable } = boot(RT1170, image);
+    const { entry, vectorTable } = bootRom(RT1170, image);
     expect(entry ?? vectorTable).toBe(wordsOf(blinky(), 4, 1)[0]);
   });
 });

@@ -5,7 +5,7 @@ import { CMD, LUT_ERASE_SECTOR, LUT_PROGRAM, LUT_WRITE_ENABLE, ROW_ADDRESS } fro
 import { hyperFlashConfig } from "../../hal/nxp/imxrt/hyperflash.js";
 import { quadNorConfig } from "../../hal/nxp/imxrt/quad-nor.js";
 import { BARRIER, MODIFY, REPEAT, WRITE16, WRITE32 } from "../../hal/nxp/sequence.js";
-import { pattern, powerOn, RT1010, RT1020, RT1050, RT1060, RT1064, RT1170, RT1170_A0 } from "./imxrt-rig.js";
+import { pattern, powerOn, RT1010, RT1020, RT1050, RT1060, RT1064, RT1170, RT1170_A0 } from "./rig.js";
 
 const SLOT2 = 0x200000;
 

@@ -24,6 +24,8 @@ export async function firmwareKey(type = "ecdsa-p256") {
   return { key: createPrivateKey(readFileSync(keyPath)), keyPath };
 }
 
+export type Firmware = Awaited<ReturnType<typeof build>>;
+
 const builds = new Map();
 
 /** `board` is a board or its name. `options` are `keyType` and those of `buildArm`, such as `application` and `mode`. */

@@ -10,10 +10,11 @@ export const ENGINE_NAME = "xs13.3-arm.1";
 /** "sbl" is the engine in SBL, which also runs bytecode-only images. "full" is the one in an SFW that has its own. */
 export type Edition = "sbl" | "full";
 
+/** WeakMap and WeakSet stay: the bundler needs them for a class that has both static and private members. */
 const ABSENT_GLOBALS = [
   ...["AggregateError", "Atomics", "BigInt", "BigInt64Array", "BigUint64Array", "Compartment", "Date"],
   ...["FinalizationRegistry", "ModuleSource", "Promise", "Proxy", "RegExp", "SharedArrayBuffer"],
-  ...["WeakMap", "WeakRef", "WeakSet", "escape", "eval", "trace", "unescape"],
+  ...["WeakRef", "escape", "eval", "trace", "unescape"],
 ];
 
 /** What SBL has no room for. */

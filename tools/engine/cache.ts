@@ -137,11 +137,9 @@ function writing(action: () => void): void {
 async function claim(path: string): Promise<() => void> {
   const marker = `${path}.claim`;
   const age = (): number => Date.now() - (statSync(marker, { throwIfNoEntry: false })?.mtimeMs ?? 0);
+  writing(() => makeFolder(dirname(path)));
   while (Math.abs(age()) < CLAIM_LIFE_MS) await sleep(CLAIM_POLL_MS);
-  writing(() => {
-    makeFolder(dirname(path));
-    writeFileSync(marker, "");
-  });
+  writing(() => writeFileSync(marker, ""));
   const renewal = setInterval(() => touch(marker), CLAIM_LIFE_MS / 4).unref();
   return () => {
     clearInterval(renewal);

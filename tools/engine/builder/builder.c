@@ -35,9 +35,7 @@ static const int ABSENT_INTERNALS[] = {
     mxRegExpStringIteratorPrototypeStackIndex,
     mxSharedArrayBufferPrototypeStackIndex,
     mxTransferPrototypeStackIndex,
-    mxWeakMapPrototypeStackIndex,
     mxWeakRefPrototypeStackIndex,
-    mxWeakSetPrototypeStackIndex,
 };
 
 char *fxCStackLimit(void) { return stackLimit; }

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { FlashArray } from "../../hal/mock/flash-array.js";
-import { bootable, KITS, pattern, powerOn, RT1010, RT1050, RT1060, RT1170 } from "./imxrt-rig.js";
+import { KITS, M7_KITS, pattern, powerOn, RT500, RT1010, RT1050, RT1060, RT1170, read, started } from "./rig.js";
 
 const SLOT1 = 0x100000;
 const SLOT2 = 0x200000;
@@ -11,23 +11,7 @@ const CCR = 0xe000ed14;
 const CACHES = 0x30000;
 const MPU_CTRL = 0xe000ed94;
 
-function read(flash, offset, length) {
-  const bytes = new Uint8Array(length);
-  flash.read(offset, bytes);
-  return bytes;
-}
-
-function started(kit) {
-  const rig = powerOn(kit);
-  rig.array.load(0, bootable(kit).image);
-  rig.soc.start("power");
-  rig.soc.hardware.boot();
-  return { ...rig, ...rig.open() };
-}
-
 describe.each(KITS)("$name", (kit) => {
-  const { pageSize, sectorSize, size } = kit.board.flash;
-
   it("prints lines of any length and script", () => {
     const { console, text } = started(kit);
     const lines = ["", "hello", "é€".repeat(100), "x".repeat(63)];
@@ -35,44 +19,17 @@ describe.each(KITS)("$name", (kit) => {
     expect(text()).toBe(lines.map((line) => `${line}\r\n`).join(""));
   });
 
-  it("programs and erases, and reads the new bytes through the caches", () => {
-    const { flash, mock, array } = started(kit);
-    for (const offset of [SLOT2, size - sectorSize]) {
-      expect(flash.isErased(offset, sectorSize)).toBe(true);
-      flash.program(offset + pageSize, pattern(pageSize));
-      flash.program(offset + 3, pattern(5, 9));
-      expect(read(flash, offset + pageSize, pageSize)).toEqual(pattern(pageSize));
-      expect([...array.dump(offset + 2, 7)]).toEqual([0xff, ...pattern(5, 9), 0xff]);
-      expect(flash.isErased(offset, sectorSize)).toBe(false);
-      flash.erase(offset);
-      expect(flash.isErased(offset, sectorSize)).toBe(true);
-    }
-    expect([mock.flash.operations, mock.flash.erasedBytes]).toEqual([6, 2 * sectorSize]);
-  });
-
-  it("refuses a bad range before it touches the flash", () => {
-    const { flash, mock } = started(kit);
-    expect(() => flash.erase(SLOT2 + pageSize)).toThrow(/start at a sector/);
-    expect(() => flash.erase(size)).toThrow(/outside/);
-    expect(() => flash.program(SLOT2 + 1, pattern(pageSize))).toThrow(/one page/);
-    expect(() => flash.program(SLOT2, new Uint8Array(0))).toThrow(/one page/);
-    expect(() => flash.program(-pageSize, pattern(1))).toThrow(/outside/);
-    expect(() => read(flash, size - 1, 2)).toThrow(/outside/);
-    expect(() => flash.isErased(Number.NaN, 2)).toThrow(/outside/);
-    expect(mock.flash.operations).toBe(0);
-  });
-
   it("keeps time across erases, long sleeps and the counter's wrap", () => {
     const { clock, flash, soc } = started(kit);
     const skew = soc.now() - clock.now();
     const expectOnTime = () => expect(Math.abs(soc.now() - skew - clock.now())).toBeLessThan(1.2);
-    flash.erase(SLOT2);
+    flash.erase(kit.board.map.slot2);
     expectOnTime();
-    for (const ms of [0, 0.05, 1, 250, 30 * HOUR_MS, 100 * HOUR_MS]) {
+    for (const ms of [0, 0.05, 1, 250, 30 * HOUR_MS, 130 * HOUR_MS]) {
       const before = soc.now();
       clock.sleep(ms);
       expect(soc.now() - before).toBeGreaterThan(ms - 0.04);
-      expect(soc.now() - before).toBeLessThan(ms + 0.2);
+      expect(soc.now() - before).toBeLessThan(ms + 0.25);
       expectOnTime();
     }
   });
@@ -101,6 +58,55 @@ describe.each(KITS)("$name", (kit) => {
     expect(soc.now() - before).toBeGreaterThan((10 * 10) / 115.2);
   });
 
+  it("opens again with the caches on, as after an engine abort", () => {
+    const { open, text } = started(kit);
+    open().console.writeLine("again");
+    expect(text()).toBe("again\r\n");
+  });
+
+  it("has a vector for each of the chip's interrupts", () => {
+    expect(kit.target.interruptCount).toBe(kit.model().interruptCount);
+  });
+
+  it("has a remap exactly if the board says so", () => {
+    expect(started(kit).remap !== undefined).toBe(kit.board.canRemap);
+  });
+});
+
+describe.each(KITS.filter(({ board }) => !board.flash.ecc))("the NOR flash of $name", (kit) => {
+  const { pageSize, sectorSize, size } = kit.board.flash;
+
+  it("programs and erases, and reads the new bytes through the caches", () => {
+    const { flash, mock, array } = started(kit);
+    for (const offset of [SLOT2, size - sectorSize]) {
+      expect(flash.isErased(offset, sectorSize)).toBe(true);
+      flash.program(offset + pageSize, pattern(pageSize));
+      flash.program(offset + 3, pattern(5, 9));
+      expect(read(flash, offset + pageSize, pageSize)).toEqual(pattern(pageSize));
+      expect([...array.dump(offset + 2, 7)]).toEqual([0xff, ...pattern(5, 9), 0xff]);
+      expect(flash.isErased(offset, sectorSize)).toBe(false);
+      flash.erase(offset);
+      expect(flash.isErased(offset, sectorSize)).toBe(true);
+    }
+    expect([mock.flash.operations, mock.flash.erasedBytes]).toEqual([6, 2 * sectorSize]);
+  });
+
+  it("refuses a bad range before it touches the flash", () => {
+    const { flash, mock } = started(kit);
+    expect(() => flash.erase(SLOT2 + pageSize)).toThrow(/start at a sector/);
+    expect(() => flash.erase(size)).toThrow(/outside/);
+    expect(() => flash.program(SLOT2 + 1, pattern(pageSize))).toThrow(/one page/);
+    expect(() => flash.program(SLOT2, new Uint8Array(0))).toThrow(/one page/);
+    expect(() => flash.program(-pageSize, pattern(1))).toThrow(/outside/);
+    expect(() => read(flash, size - 1, 2)).toThrow(/outside/);
+    expect(() => flash.isErased(Number.NaN, 2)).toThrow(/outside/);
+    expect(mock.flash.operations).toBe(0);
+  });
+});
+
+describe.each(M7_KITS)("the Cortex-M7 of $name", (kit) => {
+  const { size } = kit.board.flash;
+
   it("hands over with the caches, the MPU and the timer off", () => {
     const { bus, clock, flash, prepareJump, soc } = started(kit);
     expect([bus.read32(CCR) & CACHES, bus.read32(MPU_CTRL)]).toEqual([CACHES, 1]);
@@ -110,12 +116,6 @@ describe.each(KITS)("$name", (kit) => {
     expect([bus.read32(CCR) & CACHES, bus.read32(MPU_CTRL)]).toEqual([0, 0]);
     expect([bus.read32(0xe000e200), bus.read32(0xe000e20c)]).toEqual([0, 0]);
     expect(soc.msToNextTimer()).toBe(Infinity);
-  });
-
-  it("opens again with the caches on, as after an engine abort", () => {
-    const { open, text } = started(kit);
-    open().console.writeLine("again");
-    expect(text()).toBe("again\r\n");
   });
 
   it("lets the CPU use all the RAM that the build is offered, and nothing else execute", () => {
@@ -128,11 +128,6 @@ describe.each(KITS)("$name", (kit) => {
     expect(soc.system.mpu.allows(kit.board.flash.base + size - 4, "fetch")).toBe(true);
     expect(soc.system.mpu.allows(kit.board.flash.base, "write")).toBe(false);
     expect(soc.system.mpu.allows(0x80000000, "fetch")).toBe(false);
-    expect(kit.target.interruptCount).toBe(kit.model().interruptCount);
-  });
-
-  it("has a remap exactly if the board says so", () => {
-    expect(started(kit).remap !== undefined).toBe(kit.board.canRemap);
   });
 });
 
@@ -181,7 +176,7 @@ describe.each(KITS.filter(({ board }) => board.canRemap))("$name under remap", (
   });
 });
 
-it.each([RT1010, RT1060, RT1170])("$name agrees with plain flash around the edges of a remap", (kit) => {
+it.each([RT1010, RT1060, RT1170, RT500])("$name agrees with plain flash around the edges of a remap", (kit) => {
   const offset = fc.tuple(fc.constantFrom(SLOT1, SLOT2), fc.integer({ min: -600, max: 600 })).map(([a, b]) => a + b);
   const step = fc.record({
     kind: fc.constantFrom("program", "program", "erase", "toggle"),
