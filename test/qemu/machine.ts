@@ -82,7 +82,7 @@ export class QemuBoard {
     this.qmp = new Qmp(await this.#guard(qmp.socket, "QEMU to start"));
     this.#gdb = new Gdb(await gdb.socket);
     await this.qmp.execute("qmp_capabilities");
-    this.qmp.on("WATCHDOG", () => this.#onWatchdog());
+    this.qmp.once("WATCHDOG", () => this.#onWatchdog());
     if (!paused) await this.resume();
     return this;
   }
@@ -146,9 +146,12 @@ export class QemuBoard {
 
   /** Software resets go through the watchdog too, and QEMU's reset wipes the register that tells the two apart. */
   async #onWatchdog() {
+    // Until the core has stopped, it asks for its reset again and again.
+    await this.qmp.execute("stop");
     const dump = await this.qmp.execute("human-monitor-command", { "command-line": `xp /1hx ${WDOG1_WRSR}` });
     if (Number(dump.split(":")[1]) & TIMED_OUT) this.story.push("watchdog");
     await Promise.all([once(this.qmp, "RESET"), this.qmp.execute("system_reset")]);
+    this.qmp.once("WATCHDOG", () => this.#onWatchdog());
     await this.resume();
   }
 

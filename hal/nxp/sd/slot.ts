@@ -1,0 +1,81 @@
+// A card slot as a Drive. A card is brought up a step at each poll, so the application keeps running meanwhile.
+import type { Task } from "../../../common/task.js";
+import type { Clock } from "../../clock.js";
+import type { BlockDevice, Drive } from "../../drive.js";
+import type { Attach } from "../board-support.js";
+import type { Bus } from "../bus.js";
+import { SdCard } from "./card.js";
+import type { SdHost, Timing } from "./host.js";
+
+/** For the contacts to settle, and for the card's supply to fall or to rise. */
+const SETTLE_MS = 50;
+/** A card that is still on its way in fails for no fault of its own. */
+const ATTEMPTS = 2;
+
+/** `open` sets up clocks and pins. It runs at the first poll, where a failure costs the slot and not the boot. */
+export function attachSd(open: (bus: Bus, timing: Timing) => SdHost): Attach {
+  return (bus, hal) => ({ ...hal, drives: [...hal.drives, new Slot(() => open(bus, hal), hal.clock)] });
+}
+
+class Slot implements Drive {
+  readonly kind = "sd";
+  readonly #clock: Clock;
+  readonly #watch: Task;
+  #card: SdCard | undefined;
+  #failure: unknown;
+
+  constructor(open: () => SdHost, clock: Clock) {
+    this.#clock = clock;
+    this.#watch = this.#watchSlot(open);
+  }
+
+  /** Throws once for a card that cannot be used. */
+  poll(): BlockDevice | undefined {
+    this.#watch.next();
+    const failure = this.#failure;
+    this.#failure = undefined;
+    if (failure) throw failure;
+    return this.#card;
+  }
+
+  *#watchSlot(open: () => SdHost): Task {
+    const host = open();
+    // On some EVKs the detect switch works only while the slot has power.
+    host.setPower(true);
+    for (;;) {
+      do yield;
+      while (!host.isCardPresent());
+      this.#card = yield* this.#bringUp(host);
+      if (this.#card) {
+        do yield;
+        while (this.#card.isThere());
+        this.#card = undefined;
+      } else while (host.isCardPresent()) yield;
+    }
+  }
+
+  *#bringUp(host: SdHost): Task<SdCard | undefined> {
+    for (let attempt = 1; ; attempt++) {
+      // Only a power cycle brings back a card that another program has switched to 1.8 V.
+      host.setPower(false);
+      yield* this.#settle();
+      host.setPower(true);
+      yield* this.#settle();
+      try {
+        const card = new SdCard(host);
+        yield* card.identify(this.#clock);
+        return card;
+      } catch (error) {
+        if (!host.isCardPresent()) return undefined;
+        if (attempt < ATTEMPTS) continue;
+        this.#failure = error;
+        return undefined;
+      }
+    }
+  }
+
+  *#settle(): Task {
+    const end = this.#clock.now() + SETTLE_MS;
+    while (this.#clock.now() < end) yield;
+  }
+}
