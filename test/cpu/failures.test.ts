@@ -6,7 +6,15 @@ import { parseVersion, signImage } from "../../tools/image/sign.js";
 import type { Firmware } from "../support/arm-firmware.js";
 import { ARM_RUN } from "../support/arm-needs.js";
 import { describeWith } from "../support/needs.js";
-import { FAULTING, HOARDING, RECURSING, scriptedFirmware, THROWING, withFaultIn } from "./scripted-firmware.js";
+import {
+  FAULTING,
+  HOARDING,
+  RECURSING,
+  SPINNING,
+  scriptedFirmware,
+  THROWING,
+  withFaultIn,
+} from "./scripted-firmware.js";
 
 const FAULT = /^\[cpu\] UsageFault/;
 
@@ -38,6 +46,11 @@ describeWith(ARM_RUN, "a failure", () => {
       const { story, lines } = firmware.device().stage(firmware.sign(version)).run({ boots: 2 });
       expect(story).toEqual(reverted(version));
       expect(lines).toContain(message);
+    });
+
+    it("reverts an image that spins in a loop", () => {
+      const { story } = firmware.device().stage(firmware.sign(SPINNING)).run({ boots: 2 });
+      expect(story).toEqual(reverted(SPINNING).toSpliced(1, 0, "watchdog"));
     });
 
     it("reverts an image that faults", () => {

@@ -4,10 +4,8 @@ import type { AppContext, Application, Task } from "../../sfw/index.js";
 const recurse = (depth: number): number => recurse(depth + 1) + 1;
 
 /** By minor version. */
-const BEHAVIOURS: Record<string, () => unknown> = {
-  2: () => {
-    for (;;);
-  },
+const BEHAVIOURS: Record<string, (context: AppContext) => unknown> = {
+  2: ({ hal }) => hal.clock.sleep(1e9),
   3: () => {
     throw new RangeError("the sensor is out of range");
   },
@@ -17,6 +15,9 @@ const BEHAVIOURS: Record<string, () => unknown> = {
   5: () => recurse(0),
   // A test makes this function's code fault.
   6: () => Math.clz32(1),
+  7: () => {
+    for (;;);
+  },
 };
 
 /** Stages whatever a test has put in the idle slot, as a download would have. */
@@ -31,7 +32,7 @@ function* stageIdleSlot({ updater, hal, log }: AppContext): Task {
 
 export default {
   start(context) {
-    BEHAVIOURS[context.version.split(".")[1]]?.();
+    BEHAVIOURS[context.version.split(".")[1]]?.(context);
     if (!context.updater.isOnTrial) context.spawn(stageIdleSlot(context));
   },
   selfTest: () => true,

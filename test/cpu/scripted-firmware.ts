@@ -4,7 +4,9 @@ import { armFirmware } from "../support/arm-firmware.js";
 export const SCRIPTED_APP = packagePath("test/cpu/scripted-app.ts");
 
 /** The versions that make scripted-app.ts misbehave. */
-export const [HANGING, THROWING, HOARDING, RECURSING, FAULTING] = ["1.2.0", "1.3.0", "1.4.0", "1.5.0", "1.6.0"];
+export const [HANGING, THROWING, HOARDING, RECURSING, FAULTING, SPINNING] = [2, 3, 4, 5, 6, 7].map(
+  (minor) => `1.${minor}.0`,
+);
 
 export const scriptedFirmware = (board, options) => armFirmware(board, { application: SCRIPTED_APP, ...options });
 
