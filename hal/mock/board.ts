@@ -1,3 +1,4 @@
+import type { ByteOps } from "../bytes.js";
 import type { Crypto } from "../crypto.js";
 import type { DriveKind } from "../drive.js";
 import type { Hal } from "../hal.js";
@@ -24,6 +25,7 @@ export interface MockBoardOptions {
   readonly drives: readonly DriveKind[];
   readonly counter?: MockCounter;
   readonly crypto?: Crypto;
+  readonly bytes?: ByteOps;
   readonly fuses?: MockFuses;
   readonly protectedPages?: MockProtectedPages;
   /** The boot ROM's set-up of encrypted XIP, at each reset. */
@@ -64,7 +66,7 @@ export class MockBoard {
       fuses,
       protectedPages,
       crypto,
-      bytes: portableBytes,
+      bytes: options.bytes ?? portableBytes,
       console: {
         writeLine: (text) => {
           clock.sleep((text.length + 2) * CHARACTER_MS);

@@ -5,7 +5,7 @@ import { memoryDisk } from "../../hal/mock/drive.js";
 import { FlashArray } from "../../hal/mock/flash-array.js";
 import { createBench } from "../../tools/sim/bench.js";
 import { runBoots } from "../../tools/sim/run.js";
-import { createScriptExecutor, PAYLOAD_GLOBAL } from "../../tools/sim/script-executor.js";
+import { createScriptExecutor, PAYLOAD_GLOBAL, unguarded } from "../../tools/sim/script-executor.js";
 
 const sandbox = {
   load(body) {
@@ -13,10 +13,7 @@ const sandbox = {
     for (let at = 0; at < body.length; at += 256) script += String.fromCharCode(...body.subarray(at, at + 256));
     return new Function(`${script};return ${PAYLOAD_GLOBAL}`)();
   },
-  guard(work) {
-    work();
-    return true;
-  },
+  guard: unguarded,
 };
 
 /** Prints every event, and then a hash of each block of the flash that is not erased. */

@@ -1,14 +1,13 @@
 // A simulated device for tests of SBL and SFW. Its applications run in this process, named by a byte of the payload.
-import { createHash } from "node:crypto";
 import { BOARDS } from "../../boards/index.js";
 import { slotOffset } from "../../common/flash-map.js";
 import { encodePayload } from "../../common/payload.js";
 import { RecordLog } from "../../common/record-log.js";
-import { portableCrypto } from "../../hal/mock/crypto.js";
 import { memoryDisk } from "../../hal/mock/drive.js";
 import { fatImage } from "../../hal/mock/fat-image.js";
 import { FlashArray } from "../../hal/mock/flash-array.js";
 import { seededRandom } from "../../hal/mock/random.js";
+import { nodeKernels } from "../../hal/node/kernels.js";
 import { diskSource } from "../../sfw/drive-watcher.js";
 import { startFirmware } from "../../sfw/firmware.js";
 import { summaryOf } from "../../tools/demo/story.js";
@@ -16,7 +15,7 @@ import { generateKey, trustedKeyOf } from "../../tools/image/keys.js";
 import { parseVersion, signImage } from "../../tools/image/sign.js";
 import { createBench } from "../../tools/sim/bench.js";
 import { runBoots } from "../../tools/sim/run.js";
-import { createScriptExecutor, SIM_ENGINE } from "../../tools/sim/script-executor.js";
+import { createScriptExecutor, SIM_ENGINE, unguarded } from "../../tools/sim/script-executor.js";
 
 export const KEY = generateKey("ecdsa-p256");
 export const boardNamed = (name) => BOARDS.find((board) => board.name === name);
@@ -61,19 +60,7 @@ export function makeImage(version, { application, size = 5000, payload, key = KE
 
 export const diskWith = (data, name = "newapp.bin") => memoryDisk(fatImage([{ name, data }]));
 
-const verdicts = new Map();
-
-/** A sweep verifies the same few signatures thousands of times. */
-const quickCrypto = {
-  ...portableCrypto,
-  sha256: () => createHash("sha256"),
-  verifyP256(...inputs) {
-    const question = Buffer.concat(inputs).toString("hex");
-    if (!verdicts.has(question)) verdicts.set(question, portableCrypto.verifyP256(...inputs));
-    return verdicts.get(question);
-  },
-};
-
+const KERNELS = nodeKernels();
 const SOURCES = [diskSource(["udisk", "sd"])];
 const TRUSTED = [trustedKeyOf(KEY)];
 
@@ -89,7 +76,7 @@ export class Rig {
 
   /** Powers the board on, with nothing running yet. */
   powerOn() {
-    const bench = createBench(this.board, { ...this, crypto: quickCrypto });
+    const bench = createBench(this.board, { ...this, ...KERNELS });
     return { ...bench, device: { hal: bench.mock.hal, map: this.board.map, mode: this.mode, keys: this.keys } };
   }
 
@@ -107,10 +94,7 @@ export class Rig {
     };
     const sandbox = {
       load: (body) => ({ start: (device) => start(applications[body[0]], device) }),
-      guard(work) {
-        work();
-        return true;
-      },
+      guard: unguarded,
     };
     const events = [];
     runBoots(bench, createScriptExecutor(bench, sandbox), boots, (event) => {

@@ -11,7 +11,7 @@ import { DEMO_APPLICATION } from "../build/bundle.js";
 import { buildSimPayload } from "../build/sim.js";
 import { UsageError } from "../errors.js";
 import { makeFolder, writeOutput } from "../files.js";
-import { loadKeys, trustedKeyOf } from "../image/keys.js";
+import { type KeyType, keyTypeOf, loadKeys, trustedKeyOf } from "../image/keys.js";
 import { parseVersion, signImage } from "../image/sign.js";
 import { printLine } from "../sim/report.js";
 import { boardOption, checkDrive, keysOption, modeFor, modeOption, wholeNumber } from "./device-options.js";
@@ -28,6 +28,8 @@ interface BuildFlags {
   readonly key?: string[];
   readonly version?: Version;
   readonly securityCounter?: number;
+  /** From the configuration alone. */
+  readonly signatureType?: KeyType;
   readonly mode?: Mode;
   readonly sources?: readonly DriveKind[];
   readonly bytecode?: boolean;
@@ -53,6 +55,8 @@ export function addBuildCommand(program: Command): void {
     .option("--sources <list>", "udisk,sd or none: the drives to update from (default: the board's)", driveList)
     .option("--bytecode", "arm: a small SFW that runs on SBL's engine")
     .option("--standalone", "arm: an SFW that the boot ROM starts, with no SBL and no updates")
+    .option("--no-bytecode", "override the configuration")
+    .option("--no-standalone", "override the configuration")
     .requiredOption("-o, --out <folder>", "where the files go")
     .addHelpText("after", examples("build --board evkmimxrt1060 --target arm --key key.pem --app app.ts --out out"))
     .action(build);
@@ -71,6 +75,9 @@ async function build(flags: BuildFlags): Promise<void> {
   const board = { ...flags.board, drives: sources };
   const keys = await loadKeys(flags.key ?? []);
   const key = standalone ? undefined : keys.find(({ type }) => type === "private");
+  if (key && flags.signatureType && keyTypeOf(key) !== flags.signatureType) {
+    throw new Refusal(`the signing key is ${keyTypeOf(key)}, and signature.type asks for ${flags.signatureType}`);
+  }
   const release = key && { key, version, securityCounter };
   if (flags.target === "sim") await buildForSimulator({ ...flags, board }, mode, release);
   else {

@@ -2,9 +2,7 @@
 import { InvalidArgumentError, Option } from "commander";
 import type { Board } from "../../boards/board.js";
 import { BOARDS } from "../../boards/index.js";
-import type { Mode } from "../../common/flash-map.js";
-import type { DriveKind } from "../../hal/drive.js";
-import { UsageError } from "../errors.js";
+import { isBoardFile } from "../config/locate.js";
 
 const BOARD_NAMES = BOARDS.map(({ name }) => name).join(", ");
 
@@ -14,8 +12,11 @@ export function findBoard(name: string): Board {
   return board;
 }
 
+/** Actions get a Board: config-defaults.ts loads one that is given as a file. */
 export function boardOption(): Option {
-  return new Option("-b, --board <name>", BOARD_NAMES).argParser(findBoard);
+  return new Option("-b, --board <name>", `${BOARD_NAMES}, or your own board's .ts file`).argParser((name) =>
+    isBoardFile(name) ? name : findBoard(name),
+  );
 }
 
 export function modeOption(): Option {
@@ -38,16 +39,4 @@ export function wholeNumber(least: number): (text: string) => number {
   };
 }
 
-export function modeFor(board: Board, mode = board.defaultMode): Mode {
-  if (mode === "remap" && !board.canRemap)
-    throw new UsageError(`${board.name} cannot remap its flash; use --mode swap`);
-  return mode;
-}
-
-export function checkDrive(board: Board, kind: DriveKind): void {
-  if (!board.drives.includes(kind)) {
-    throw new UsageError(
-      `${board.name} has no ${kind === "sd" ? "SD card slot" : "USB host"}; use ${board.drives.join(" or ")}`,
-    );
-  }
-}
+export { checkDrive, modeFor } from "../config/features.js";

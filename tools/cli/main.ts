@@ -5,8 +5,11 @@ import { messageOf } from "../../common/refusal.js";
 import { UsageError } from "../errors.js";
 import { packagePath } from "../files.js";
 import { addBuildCommand } from "./build-command.js";
+import { addConfigDefaults } from "./config-defaults.js";
 import { addDemoCommand } from "./demo-command.js";
 import { addImageCommands } from "./image-commands.js";
+import { addInspectCommand } from "./inspect-command.js";
+import { addProjectCommands } from "./project-commands.js";
 import { addSimCommand } from "./sim-command.js";
 
 /** Runs the xsboot command. Returns 0 for done, 1 for refused or failed, 2 for wrong usage. */
@@ -18,10 +21,13 @@ export async function main(args: readonly string[]): Promise<number> {
     .enablePositionalOptions()
     .configureOutput({ outputError: (text) => report(text.replace(/^error: /, "")) })
     .exitOverride();
+  addProjectCommands(program);
   addImageCommands(program);
   addBuildCommand(program);
   addSimCommand(program);
   addDemoCommand(program);
+  addInspectCommand(program);
+  addConfigDefaults(program);
   // A reader that has seen enough, as `head` does, must not keep the flash file from being written back.
   process.stdout.on("error", (error: NodeJS.ErrnoException) => {
     if (error.code !== "EPIPE") throw error;

@@ -6,6 +6,7 @@ import { UsageError } from "../errors.js";
 import { loadKeys, trustedKeyOf } from "../image/keys.js";
 import { createBench } from "../sim/bench.js";
 import { cipherStarter } from "../sim/ciphers.js";
+import { tornCut } from "../sim/cuts.js";
 import { openFlashFile } from "../sim/flash-file.js";
 import { openFuseFile } from "../sim/fuse-file.js";
 import { nodeSandbox } from "../sim/node-sandbox.js";
@@ -63,7 +64,7 @@ async function simulate(flags: SimFlags): Promise<void> {
   const bench = createBench(board, { keys, mode, array: file.array, startCipher: cipherStarter(board) });
   const saveFuses = openFuseFile(flags.flash, board, bench.mock);
   for (const { kind, disk } of disks) bench.mock.drive(kind).plug(disk);
-  if (cutPowerAt) bench.mock.flash.powerCut = { operation: cutPowerAt, seed: flags.seed * 0x10001 + cutPowerAt };
+  if (cutPowerAt) bench.mock.flash.powerCut = tornCut(cutPowerAt, flags.seed);
 
   const executor = flags.cpu
     ? (await import("../cpu/executor.js")).createCpuExecutor(bench)

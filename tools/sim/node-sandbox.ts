@@ -1,5 +1,5 @@
-import { createContext, runInNewContext, Script } from "node:vm";
-import { PAYLOAD_GLOBAL, type Sandbox } from "./script-executor.js";
+import { createContext, runInContext, runInNewContext, Script } from "node:vm";
+import { PAYLOAD_GLOBAL, type Sandbox, unguarded } from "./script-executor.js";
 
 /** A loop that touches no peripheral takes no virtual time, so only the host's clock can tell that it hangs. */
 const HANG_AFTER_MS = 2000;
@@ -21,5 +21,25 @@ export function nodeSandbox(): Sandbox {
         throw error;
       }
     },
+  };
+}
+
+/** Far quicker, for a sweep: one realm, each payload compiled once, and a hang left for the caller to catch. */
+export function trustingSandbox(): Sandbox {
+  const realm = createContext();
+  const compiled: [Uint8Array, () => ReturnType<Sandbox["load"]>][] = [];
+  return {
+    load(body) {
+      let entry = compiled.find(([known]) => Buffer.compare(known, body) === 0);
+      if (!entry) {
+        entry = [
+          body,
+          runInContext(`delete globalThis.console;()=>{${Buffer.from(body)};return ${PAYLOAD_GLOBAL}}`, realm),
+        ];
+        compiled.push(entry);
+      }
+      return entry[1]();
+    },
+    guard: unguarded,
   };
 }

@@ -6,7 +6,13 @@ import type { Bench, BootEnd, Executor } from "./executor.js";
 const IDLE_MS = 2500;
 
 /** Runs up to `boots` boots, as if reset were pressed whenever one ends. A power cut ends the run. */
-export function runBoots(bench: Bench, executor: Executor, boots: number, emit: (event: SimEvent) => void): BootEnd {
+export function runBoots(
+  bench: Bench,
+  executor: Executor,
+  boots: number,
+  emit: (event: SimEvent) => void,
+  idleMs = IDLE_MS,
+): BootEnd {
   const { mock } = bench;
   let isOnTrial = false;
   let events = 0;
@@ -24,7 +30,7 @@ export function runBoots(bench: Bench, executor: Executor, boots: number, emit: 
     const activity = mock.drives.reduce((sum, drive) => sum + drive.reads, events + mock.flash.operations);
     if (activity !== lastActivity) quietSince = mock.clock.time;
     lastActivity = activity;
-    return !isOnTrial && mock.clock.time - quietSince >= IDLE_MS;
+    return !isOnTrial && mock.clock.time - quietSince >= idleMs;
   };
 
   let end: BootEnd = "idle";

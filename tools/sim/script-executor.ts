@@ -19,6 +19,14 @@ export interface Sandbox {
   guard(work: () => void): boolean;
 }
 
+export function unguarded(work: () => void): boolean {
+  work();
+  return true;
+}
+
+/** To see what SBL alone does: every payload resets the board at once. */
+export const RUNS_NOTHING: Sandbox = { load: () => ({ start: ({ hal }) => hal.system.reset() }), guard: unguarded };
+
 export function createScriptExecutor({ board, mock, mode, keys }: Bench, sandbox: Sandbox): Executor {
   const { hal, processor, clock } = mock;
   const device: Device = { hal, map: board.map, mode, keys };

@@ -1,0 +1,36 @@
+// Cuts a second of the test kit's sweep, for a 64 KiB update of the demo application. It counts CPU time.
+import { randomBytes } from "node:crypto";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { DEMO_APPLICATION, specifier } from "../tools/build/bundle.js";
+import { createVirtualBoard } from "../tools/testing/index.js";
+
+const IMAGE_SIZE = 64 * 1024;
+
+export default async function measureSweep(): Promise<void> {
+  const folder = mkdtempSync(join(tmpdir(), "xsboot-bench-"));
+  const app = join(folder, "app.ts");
+  const rows = [];
+  for (const name of ["evkmimxrt1060", "evkmimxrt1020", "evkbmimxrt1050", "lpc55s69"]) {
+    const board = await createVirtualBoard({ board: name, config: false });
+    const padded = (version: string, length: number): Promise<Uint8Array> => {
+      const filler = randomBytes(length).toString("hex").slice(length);
+      writeFileSync(
+        app,
+        `import demo from ${specifier(DEMO_APPLICATION)}; export default { ...demo, filler: "${filler}" };`,
+      );
+      return board.build({ version, app });
+    };
+    const room = IMAGE_SIZE - (await padded("1.0", 0)).length;
+    board.flash(await padded("1.0", room));
+    board.plug({ "newapp.bin": await padded("1.1", room) });
+    const before = process.cpuUsage();
+    const { cuts } = board.sweepPowerCuts();
+    const { user, system } = process.cpuUsage(before);
+    const seconds = (user + system) / 1e6;
+    rows.push({ board: name, cuts, seconds: Number(seconds.toFixed(1)), "cuts a second": Math.round(cuts / seconds) });
+  }
+  rmSync(folder, { recursive: true });
+  console.table(rows);
+}

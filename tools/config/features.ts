@@ -1,0 +1,16 @@
+// Whether a board has what is asked of it.
+import type { Board } from "../../boards/board.js";
+import type { Mode } from "../../common/flash-map.js";
+import type { DriveKind } from "../../hal/drive.js";
+import { UsageError } from "../errors.js";
+
+export function modeFor(board: Board, mode = board.defaultMode): Mode {
+  if (mode === "remap" && !board.canRemap) throw new UsageError(`${board.name} cannot remap its flash; use swap mode`);
+  return mode;
+}
+
+export function checkDrive(board: Board, kind: DriveKind): void {
+  if (board.drives.includes(kind)) return;
+  const remedy = board.drives.length > 0 ? `; use ${board.drives.join(" or ")}` : "";
+  throw new UsageError(`${board.name} has no ${kind === "sd" ? "SD card slot" : "USB host"}${remedy}`);
+}

@@ -1,0 +1,51 @@
+import { dirname, isAbsolute, join } from "node:path";
+import type { Board } from "../../boards/board.js";
+import { BOARDS } from "../../boards/index.js";
+import { Refusal } from "../../common/refusal.js";
+import { parseVersion } from "../image/sign.js";
+import { checkDrive, modeFor } from "./features.js";
+import { withLayout } from "./layout.js";
+import { isBoardFile } from "./locate.js";
+import { loadOwnBoard } from "./own-board.js";
+import { type Config, configSchema } from "./schema.js";
+import { parseConfigText, readConfigText } from "./text.js";
+import { inFile, validate } from "./validate.js";
+
+/** A configuration that is known to work. */
+export interface Project {
+  readonly config: Config;
+  /** With the configured flash map. */
+  readonly board?: Board;
+  /** A path of the configuration, as this process can open it. */
+  pathOf(written: string): string;
+}
+
+/** `text` stands in for the file's contents, to check a change before it is saved. */
+export async function loadProject(path: string, text = readConfigText(path)): Promise<Project> {
+  const config = inFile(path, () => validate(configSchema, parseConfigText(text)));
+  const pathOf = (written: string): string =>
+    isAbsolute(written) ? written : join(dirname(path), written.replaceAll("\\", "/"));
+  const own = config.board && isBoardFile(config.board) ? await loadOwnBoard(pathOf(config.board)) : undefined;
+  return inFile(path, () => {
+    if (config.version !== undefined) parseVersion(config.version);
+    if (config.standalone && config.bytecode) throw new Refusal("standalone rules out bytecode: the engine is in SBL");
+    if (config.board === undefined) {
+      if (config.map || config.flashSize) throw new Refusal("a flash map needs a board");
+      return { config, pathOf };
+    }
+    const board = withLayout(own ?? evkNamed(config.board), config);
+    checkFeatures(board, config);
+    return { config, board, pathOf };
+  });
+}
+
+export function evkNamed(name: string): Board {
+  const board = BOARDS.find((candidate) => candidate.name === name.toLowerCase());
+  if (board) return board;
+  throw new Refusal(`board: expected a .ts file, or one of ${BOARDS.map((known) => known.name).join(", ")}`);
+}
+
+function checkFeatures(board: Board, config: Config): void {
+  modeFor(board, config.mode);
+  for (const kind of config.sources ?? []) checkDrive(board, kind);
+}

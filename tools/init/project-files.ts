@@ -1,0 +1,68 @@
+// The files of a new project.
+import { existsSync, readFileSync } from "node:fs";
+import { basename, join, resolve } from "node:path";
+import type { Board } from "../../boards/board.js";
+import { CONFIG_NAME } from "../config/locate.js";
+import { CONFIG_FORMAT } from "../config/schema.js";
+import { packagePath } from "../files.js";
+import type { KeyType } from "../image/keys.js";
+
+export const KEY_PATH = "keys/development.pem";
+export const IGNORED = ["keys/", "out/", "node_modules/"];
+
+const readJson = (path: string) => JSON.parse(readFileSync(path, "utf8"));
+
+export function projectFiles(board: Board, keyType: KeyType): Record<string, string> {
+  const json = (value: unknown): string => `${JSON.stringify(value, undefined, 2)}\n`;
+  const copied = ["src/app.ts", "test/app.test.ts"].map((path) => [
+    path,
+    readFileSync(packagePath(`tools/init/template/${path}`), "utf8"),
+  ]);
+  return {
+    [CONFIG_NAME]: json({
+      $schema: "./node_modules/xsboot/xsboot.schema.json",
+      format: CONFIG_FORMAT,
+      board: board.name,
+      target: "sim",
+      app: "src/app.ts",
+      version: "1.0.0",
+      out: "out",
+      signature: { type: keyType, key: KEY_PATH },
+    }),
+    "manifest.json": json({}),
+    "tsconfig.json": json({
+      compilerOptions: { target: "ES2022", lib: ["ES2022"], types: [], module: "NodeNext", strict: true, noEmit: true },
+      include: ["src"],
+    }),
+    ...Object.fromEntries(copied),
+  };
+}
+
+/** What package.json needs, as paths and values. */
+export function packageEntries(folder: string): [string[], unknown][] {
+  const { devDependencies } = readJson(packagePath("package.json"));
+  const name = basename(resolve(folder))
+    .toLowerCase()
+    .replace(/[^a-z\d-]+/g, "-")
+    .replace(/^-+/, "");
+  return [
+    [["name"], name || "firmware"],
+    [["private"], true],
+    [["type"], "module"],
+    [["scripts", "build"], "xsboot build"],
+    [["scripts", "test"], "vitest run"],
+    [["devDependencies", "vitest"], devDependencies.vitest],
+    [["devDependencies", "xsboot"], whereXsbootCameFrom()],
+  ];
+}
+
+/** The tarball or git URL that npm installed this copy from, or else the folder that it is in. */
+function whereXsbootCameFrom(): string {
+  const here = resolve(packagePath(""));
+  const installer = join(here, "../..");
+  if (basename(join(here, "..")) !== "node_modules" || !existsSync(join(installer, "package.json")))
+    return `file:${here}`;
+  const { dependencies, devDependencies } = readJson(join(installer, "package.json"));
+  const source: string = dependencies?.xsboot ?? devDependencies?.xsboot ?? `file:${here}`;
+  return source.startsWith("file:") ? `file:${resolve(installer, source.slice("file:".length))}` : source;
+}

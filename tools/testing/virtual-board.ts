@@ -1,0 +1,64 @@
+import { imageCapacity } from "../../common/flash-map.js";
+import { Refusal } from "../../common/refusal.js";
+import type { BlockDevice, DriveKind } from "../../hal/drive.js";
+import { memoryDisk } from "../../hal/mock/drive.js";
+import { fatImage } from "../../hal/mock/fat-image.js";
+import { FlashArray } from "../../hal/mock/flash-array.js";
+import { openDisk } from "../../hal/node/disk.js";
+import { nodeKernels } from "../../hal/node/kernels.js";
+import { buildSimPayload } from "../build/sim.js";
+import { checkDrive, modeFor } from "../config/features.js";
+import { findConfig, isBoardFile } from "../config/locate.js";
+import { loadOwnBoard } from "../config/own-board.js";
+import { evkNamed, loadProject } from "../config/project.js";
+import { generateKey, trustedKeyOf } from "../image/keys.js";
+import { parseVersion, signImage } from "../image/sign.js";
+import { nodeSandbox } from "../sim/node-sandbox.js";
+import type { BoardOptions, VirtualBoard } from "./api.js";
+import { powerOn, type Setup } from "./power-on.js";
+import { sweep } from "./sweep.js";
+
+export async function openVirtualBoard(options: BoardOptions): Promise<VirtualBoard> {
+  const path = options.config ?? findConfig();
+  const project = path ? await loadProject(path) : undefined;
+  const { config, pathOf = String } = project ?? {};
+  const named = options.board;
+  const board = named ? (isBoardFile(named) ? await loadOwnBoard(named) : evkNamed(named)) : project?.board;
+  if (!board) throw new Refusal("no board: name one in the options or in xsboot.config.json");
+  const mode = modeFor(board, options.mode ?? config?.mode);
+  const drives = config?.sources ?? board.drives;
+  const key = generateKey("ecdsa-p256");
+  const setup: Setup = { board, mode, keys: [trustedKeyOf(key)], ...nodeKernels() };
+  const disks = new Map<DriveKind, BlockDevice>();
+  let array = new FlashArray(board.flash);
+
+  return {
+    async build({ version, app = config?.app && pathOf(config.app), securityCounter = config?.securityCounter }) {
+      if (!app) throw new Refusal("no application: name one in the options or in xsboot.config.json");
+      return signImage(await buildSimPayload(app, { drives }), {
+        key,
+        version: parseVersion(version),
+        securityCounter,
+      });
+    },
+    flash(image) {
+      const capacity = imageCapacity(board.map, board.flash, mode);
+      if (image.length > capacity)
+        throw new Refusal(`the image has ${image.length} bytes, and a slot holds ${capacity}`);
+      array = new FlashArray(board.flash);
+      array.load(board.map.slot1, image);
+    },
+    writeFlash: (offset, data) => array.load(offset, data),
+    plug(disk, drive = drives[0] ?? "udisk") {
+      checkDrive(board, drive);
+      if (typeof disk === "string") disks.set(drive, openDisk(disk));
+      else disks.set(drive, memoryDisk(fatImage(Object.entries(disk).map(([name, data]) => ({ name, data })))));
+    },
+    unplug(drive) {
+      if (drive) disks.delete(drive);
+      else disks.clear();
+    },
+    run: (runOptions) => powerOn(setup, array, nodeSandbox(), { ...runOptions, disks }),
+    sweepPowerCuts: (sweepOptions = {}) => sweep(setup, array, disks, sweepOptions),
+  };
+}
