@@ -12,6 +12,7 @@ export interface Board {
   readonly canRemap: boolean;
   readonly defaultMode: Mode;
   readonly drives: readonly DriveKind[];
+  readonly hasEthernet?: boolean;
   /** The file of a user's own board, if it exports `attach`. */
   readonly driverFile?: string;
 }

@@ -17,6 +17,10 @@ const FLAG_ROM_FIXED = 0x100;
 /** A stack pointer and a reset vector. With less, the jump would read them from bytes that nobody signed. */
 const MIN_PAYLOAD_SIZE = 8;
 
+export function runningSlot({ hal }: Device): Slot {
+  return hal.remap?.isEnabled() ? 2 : 1;
+}
+
 export function slotSource({ hal, map }: Device, slot: Slot): ByteSource {
   return flashSource(hal, slotOffset(map, slot), map.slotSize);
 }

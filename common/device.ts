@@ -1,4 +1,5 @@
 import type { Hal } from "../hal/hal.js";
+import type { CloudAccess } from "./cloud-access.js";
 import type { FlashMap, Mode } from "./flash-map.js";
 import type { TrustedKey } from "./signature.js";
 
@@ -10,4 +11,5 @@ export interface Device {
   readonly keys: readonly TrustedKey[];
   /** The engine in SBL. An image whose payload needs another is refused. When absent, nothing is checked. */
   readonly engine?: string;
+  readonly cloud?: CloudAccess;
 }

@@ -9,4 +9,6 @@ export interface ByteOps {
   xor(target: Uint8Array, mask: Uint8Array): void;
   /** The CRC-32 of zlib and GPT, unsigned. To go on from an earlier result, pass it as `previous`; else 0. */
   crc32(data: Uint8Array, previous: number): number;
+  /** CRC-16/ARC, which Aliyun calls CRC16/IBM. Only its download over MQTT needs it. */
+  crc16?(data: Uint8Array): number;
 }

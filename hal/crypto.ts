@@ -7,6 +7,8 @@ export interface Sha256 {
 /** Numbers are big-endian. All inputs are public, so nothing here needs constant time. */
 export interface Crypto {
   sha256(): Sha256;
+  /** With a 16-byte digest. Only Aliyun needs it, and no trust rests on it. */
+  md5?(): Sha256;
   /**
    * RSAVP1 of RFC 8017: signature ^ exponent mod modulus, as long as the modulus (256 or 384 bytes, odd, top bit set).
    * Undefined if the signature has another length or is not below the modulus. The exponent fits 32 bits.

@@ -7,6 +7,7 @@ import type { Drive } from "./drive.js";
 import type { Flash } from "./flash.js";
 import type { Fuses } from "./fuses.js";
 import type { HidLink, SerialLink } from "./isp-links.js";
+import type { Network } from "./network.js";
 import type { ProtectedPages } from "./protected-pages.js";
 import type { Remap } from "./remap.js";
 import type { System } from "./system.js";
@@ -32,6 +33,8 @@ export interface Hal {
   readonly protectedPages?: ProtectedPages;
   /** Present where BEE or OTFAD is in use. */
   readonly xip?: EncryptedXip;
+  /** Only in a build that has a cloud source. */
+  readonly network?: Network;
   /** What ISP listens on. */
   readonly serialLink?: SerialLink;
   readonly hidLink?: HidLink;

@@ -34,6 +34,7 @@ function* watchDrives(hal: Hal, drives: readonly Drive[], updater: Updater): Tas
         examined[index] = disk;
         hal.console.writeLine(`${name} ${disk ? "inserted" : "removed"}.`);
         if (!disk) continue;
+        while (updater.isBusy) yield POLL_MS;
         yield* updater.install(yield* findFile(withReadErrors(disk), FILE_NAME, hal.bytes));
       } catch (error) {
         announce(hal.console, { event: "rejected", reason: `${name}: ${messageOf(error)}` });

@@ -14,16 +14,29 @@ const MAX_SLEEP_MS = 1000;
 export interface Firmware {
   /** Does a little work, and returns the milliseconds to sleep before the next call. */
   step(): number;
+  /** Whether a source has work in hand. Early payloads lack it. */
+  isBusy?(): boolean;
 }
 
-/** Somewhere that updates come from. Its task starts with the application's, so during a trial too. */
-export type UpdateSource = (device: Device, updater: Updater) => Task;
+export interface SourceTask extends Task {
+  /** Whether it has work in hand, as opposed to waiting for an offer. */
+  isBusy?(): boolean;
+  /** Called just before a failure resets the board. */
+  onFatal?(reason: string): void;
+}
+
+/**
+ * Somewhere that updates come from. Its task starts with the application's, so during a trial too.
+ * It has none if the device is not set up for it.
+ */
+export type UpdateSource = (device: Device, updater: Updater) => SourceTask | undefined;
 
 /** Runs an application beside the updater. The caller owns the loop, so it can be a timer's as well as a `for`. */
 export function startFirmware(device: Device, application: Application, sources: readonly UpdateSource[]): Firmware {
   const { hal } = device;
   const scheduler = new Scheduler(hal.clock);
   const updater = new Updater(device);
+  const sourceTasks = sources.flatMap((source) => source(device, updater) ?? []);
   const context: AppContext = {
     version: formatVersion(updater.version),
     updater,
@@ -46,7 +59,7 @@ export function startFirmware(device: Device, application: Application, sources:
     if (typeof application?.selfTest !== "function")
       throw new Error("the application's default export has no selfTest");
     application.start?.(context);
-    for (const source of sources) scheduler.spawn(source(device, updater));
+    for (const task of sourceTasks) scheduler.spawn(task);
     if (updater.isOnTrial) {
       scheduler.spawn(limitSelfTest());
       // A task that fails at its first turn must do so before the confirm.
@@ -62,6 +75,7 @@ export function startFirmware(device: Device, application: Application, sources:
 
   scheduler.spawn(main());
   return {
+    isBusy: () => sourceTasks.some((task) => task.isBusy?.()),
     step() {
       try {
         // Only here, so that a task that never yields lets the watchdog bite.
@@ -69,6 +83,11 @@ export function startFirmware(device: Device, application: Application, sources:
         return Math.min(scheduler.step(), MAX_SLEEP_MS);
       } catch (error) {
         context.log(`Fatal: ${messageOf(error)}`);
+        try {
+          for (const task of sourceTasks) task.onFatal?.(messageOf(error));
+        } catch {
+          // Nothing may stand in the way of the reset.
+        }
         return hal.system.reset();
       }
     },

@@ -9,11 +9,16 @@ export interface ImageWriter {
   close(): void;
 }
 
-/** Erases each sector only when the image reaches it. */
-export function openSlotWriter(hal: Hal, start: number, capacity: number, onClose: () => void): ImageWriter {
+/** Erases each sector only when the image reaches it. The first `written` bytes, whole sectors, are there already. */
+export function openSlotWriter(
+  hal: Hal,
+  start: number,
+  capacity: number,
+  onClose: () => void,
+  written = 0,
+): ImageWriter {
   const { pageSize, sectorSize } = hal.flash.geometry;
   const page = new Uint8Array(pageSize);
-  let written = 0;
   let buffered = 0;
   let isOpen = true;
 

@@ -1,4 +1,12 @@
-import { admitImage, counterFloor, imageId, readImage, slotCapacity, slotSource } from "../common/admission.js";
+import {
+  admitImage,
+  counterFloor,
+  imageId,
+  readImage,
+  runningSlot,
+  slotCapacity,
+  slotSource,
+} from "../common/admission.js";
 import type { ByteSource } from "../common/byte-source.js";
 import type { Device } from "../common/device.js";
 import { keyContextOf } from "../common/encrypted-image.js";
@@ -29,11 +37,10 @@ export class Updater {
   #isBusy = false;
 
   constructor(device: Device) {
-    const runningSlot = device.hal.remap?.isEnabled() ? 2 : 1;
     this.#device = device;
-    this.#idleSlot = otherSlot(runningSlot);
+    this.#idleSlot = otherSlot(runningSlot(device));
     try {
-      const running = readImage(device, slotSource(device, runningSlot));
+      const running = readImage(device, slotSource(device, runningSlot(device)));
       this.version = running.version;
       this.#securityCounter = running.securityCounter;
     } catch (error) {
@@ -49,6 +56,19 @@ export class Updater {
   /** Whether the next reset installs another image. */
   get isStaged(): boolean {
     return readFlags(this.#device).staged !== undefined;
+  }
+
+  /** Whether an update is being written or checked. */
+  get isBusy(): boolean {
+    return this.#isBusy;
+  }
+
+  /** Throws a Refusal unless an image of this version could be installed. */
+  checkVersion(version: Version): void {
+    if (compareVersions(version, this.version) > 0) return;
+    throw new Refusal(
+      `version ${formatVersion(version)} is not newer than the installed ${formatVersion(this.version)}`,
+    );
   }
 
   /** Checks the image where it is, so that a bad one costs no erase; then writes and enables it. Reset afterwards. */
@@ -71,12 +91,18 @@ export class Updater {
     }
   }
 
-  /** For an image that arrives as a stream: write it, close the writer, then call `enableImage`. */
-  openImage(): ImageWriter {
+  /**
+   * For an image that arrives as a stream: write it, close the writer, then call `enableImage`.
+   * To resume, give the `offset` to go on from, a whole number of sectors.
+   */
+  openImage(offset = 0): ImageWriter {
+    if (!(offset >= 0 && offset % this.#device.hal.flash.geometry.sectorSize === 0)) {
+      throw new RangeError(`an image is resumed at the start of a sector, not at ${offset}`);
+    }
     this.#claim();
     return this.#openWriter(() => {
       this.#isBusy = false;
-    });
+    }, offset);
   }
 
   /** The guide's enable_image. It reads the idle slot back and verifies it, and only then sets the flag. */
@@ -108,18 +134,16 @@ export class Updater {
     this.#isBusy = true;
   }
 
-  #openWriter(onClose: () => void): ImageWriter {
+  #openWriter(onClose: () => void, offset = 0): ImageWriter {
     const device = this.#device;
-    return openSlotWriter(device.hal, slotOffset(device.map, this.#idleSlot), slotCapacity(device), onClose);
+    return openSlotWriter(device.hal, slotOffset(device.map, this.#idleSlot), slotCapacity(device), onClose, offset);
   }
 
   *#check(source: ByteSource, buffer: Uint8Array): Task<Image> {
     const device = this.#device;
     const image = readImage(device, source);
     const version = formatVersion(image.version);
-    if (compareVersions(image.version, this.version) <= 0) {
-      throw new Refusal(`version ${version} is not newer than the installed ${formatVersion(this.version)}`);
-    }
+    this.checkVersion(image.version);
     const { record } = new RecordLog(device);
     if (hasFailed(device.hal.bytes, record, imageId(device, source, image))) {
       throw new Refusal(`this image of ${version} was already tried, and reverted or dropped; sign it again to retry`);

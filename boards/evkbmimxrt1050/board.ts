@@ -13,4 +13,5 @@ export const evkbmimxrt1050: Board = {
   canRemap: false,
   defaultMode: "swap",
   drives: ["udisk", "sd"],
+  hasEthernet: true,
 };

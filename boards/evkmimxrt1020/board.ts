@@ -11,4 +11,5 @@ export const evkmimxrt1020: Board = {
   canRemap: false,
   defaultMode: "swap",
   drives: ["udisk", "sd"],
+  hasEthernet: true,
 };

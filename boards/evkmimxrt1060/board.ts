@@ -11,4 +11,5 @@ export const evkmimxrt1060: Board = {
   canRemap: true,
   defaultMode: "remap",
   drives: ["udisk", "sd"],
+  hasEthernet: true,
 };

@@ -11,4 +11,5 @@ export const evkmimxrt1170: Board = {
   canRemap: true,
   defaultMode: "remap",
   drives: ["udisk", "sd"],
+  hasEthernet: true,
 };

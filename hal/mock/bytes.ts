@@ -24,6 +24,14 @@ export const portableBytes: ByteOps = {
     if (mask.length < target.length) throw new RangeError("the mask is shorter than the target");
     for (let index = 0; index < target.length; index++) target[index] ^= mask[index];
   },
+  crc16(data) {
+    let crc = 0;
+    for (let index = 0; index < data.length; index++) {
+      crc ^= data[index];
+      for (let bit = 0; bit < 8; bit++) crc = crc & 1 ? (crc >> 1) ^ 0xa001 : crc >> 1;
+    }
+    return crc;
+  },
   crc32(data, previous) {
     let crc = ~previous;
     for (let index = 0; index < data.length; index++) crc = CRC_TABLE[(crc ^ data[index]) & 0xff] ^ (crc >>> 8);
