@@ -22,8 +22,9 @@ export interface ImxrtTarget {
   readonly ocramAddress?: number;
 }
 
+/** DMA cannot reach a TCM while the core sleeps, and on the RT1170 USB and uSDHC corrupt it (erratum ERR050396). */
 function region(name: string, address: number, kib: number): RamRegion {
-  return { name, address, size: kib * 1024, executable: true, dma: true };
+  return { name, address, size: kib * 1024, executable: true, dma: name === "OCRAM" };
 }
 
 export function imxrtTarget(facts: ImxrtTarget): ArmTarget {
