@@ -4,9 +4,11 @@ import type { Bench } from "../../sim/executor.js";
 import type { AddOn, ChipModel, ChipModels } from "../chip-model.js";
 import { IMXRT_MODELS } from "./imxrt/index.js";
 import { M33_MODELS } from "./m33/index.js";
+import { withMemoryPower } from "./m33/rtxxx-power.js";
+import { withSdSlot } from "./sd/index.js";
 
 const MODELS: ChipModels = { ...IMXRT_MODELS, ...M33_MODELS };
-const ADD_ONS: readonly AddOn[] = [];
+const ADD_ONS: readonly AddOn[] = [withMemoryPower, withSdSlot()];
 
 /** A chip that has just been powered. */
 export function chipModelOf({ name }: Board): ChipModel {
