@@ -9,6 +9,8 @@ export const target: ArmTarget = {
   ram: [{ name: "SRAM", address: 0x20000000, size: 0x40000, executable: true, dma: true }],
   vectorOffset: 0,
   interruptCount: 60,
+  // SYSCON.AHBCLKCTRLSET0: SRAM 1 to 4.
+  startupFlags: ["-DRAM_CLOCK_SET=0x40000220", "-DRAM_CLOCK_BITS=0x78"],
   makeBootable(program) {
     // Whole pages, since the flash takes nothing less.
     const image = new Uint8Array(Math.ceil(program.length / pageSize) * pageSize).fill(0xff);

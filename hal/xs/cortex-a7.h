@@ -10,6 +10,8 @@
 #define SET_STACK(register) "mov sp, " register "\n\t"
 #define ENTER_INSTRUCTIONS "bl enterCortexA7\n\t"
 
+static void silenceInterrupts(void) {}
+
 // Makes every exception a reset, and maps each GiB to itself: without the MMU, an unaligned access would fault.
 __attribute__((naked, used)) static void enterCortexA7(void) {
   __asm__("adr r1, 2f\n\tmcr p15, 0, r1, c12, c0, 0\n\t"              // VBAR

@@ -3,6 +3,7 @@
 #include "runtime.h"
 
 #define CORE_VECTORS 16
+#define REGISTER(address) (*(volatile uint32_t *)(uintptr_t)(address))
 #define BARRIER() __asm__ volatile("dsb\n\tisb" ::: "memory")
 
 extern uint8_t __ramfunc_start[], __ramfunc_end[], __ramfunc_load[];
@@ -15,12 +16,23 @@ __attribute__((section(".data.failure"))) static char failure[160];
 #ifdef CORTEX_A7
 #include "cortex-a7.h"
 #else
-#define SET_VECTORS(table) (*(const void *volatile *)0xe000ed08 = (table))
+#define SET_VECTORS(table) (REGISTER(0xe000ed08) = (uintptr_t)(table))
 #define SET_STACK(register) "msr msp, " register "\n\t"
 #define ENTER_INSTRUCTIONS "msr control, r0\n\tisb\n\t"
 // Sets AIRCR.SYSRESETREQ. It uses no stack, which may be what overflowed.
 #define RESET_INSTRUCTIONS \
   "movw r0, #0xed0c\n\tmovt r0, #0xe000\n\tmovw r1, #0x0004\n\tmovt r1, #0x05fa\n\tdsb\n\tstr r1, [r0]\n\tdsb\n1:\tb 1b"
+
+// Some boot ROMs leave SysTick running. Masked here, it would end every sleep, and interrupt the image at the jump.
+static void silenceInterrupts(void) {
+  enum { SYST_CSR = 0xe000e010, NVIC_ICER = 0xe000e180, NVIC_ICPR = 0xe000e280, ICSR = 0xe000ed04, PENDSTCLR = 1 << 25 };
+  REGISTER(SYST_CSR) = 0;
+  REGISTER(ICSR) = PENDSTCLR;
+  for (int word = 0; word < 8; word++) {
+    REGISTER(NVIC_ICER + 4 * word) = ~0u;
+    REGISTER(NVIC_ICPR + 4 * word) = ~0u;
+  }
+}
 #endif
 
 __attribute__((naked, noreturn, section(".ramfunc"))) static void resetFromRam(void) { __asm__(RESET_INSTRUCTIONS); }
@@ -45,6 +57,11 @@ __attribute__((naked)) void restart(const Program *program) {
 }
 
 __attribute__((used, noreturn)) static void initialize(void) {
+// For a chip with RAM banks whose clocks may be off. The engine needs them before any driver runs.
+#ifdef RAM_CLOCK_SET
+  REGISTER(RAM_CLOCK_SET) = RAM_CLOCK_BITS;
+#endif
+  silenceInterrupts();
   bytesCopy(__ramfunc_start, __ramfunc_load, __ramfunc_end - __ramfunc_start);
   bytesCopy(__data_start, __data_load, __data_end - __data_start);
   for (int index = 0; index < CORE_VECTORS; index++) ramVectors[index] = resetFromRam;

@@ -32,6 +32,13 @@ const UARTS = {
 
 const UPDATE_STORY = ["boot 1.0.0+0 none", "staged 1.1.0+0", "boot 1.1.0+0 test", "confirmed", "boot 1.1.0+0 none"];
 
+/** As a boot ROM may: SysTick runs and interrupts, and a device interrupt is enabled. */
+function leaveInterruptsOn(_core, { memory }) {
+  memory.write(0xe000e014, 4, 99_999);
+  memory.write(0xe000e010, 4, 7);
+  memory.write(0xe000e104, 4, 1);
+}
+
 /** The events of an update in the simulator that runs no ARM code. */
 async function plainUpdate({ board, mode, key, keys }) {
   const payload = await buildSimPayload(SCRIPTED_APP);
@@ -86,9 +93,9 @@ describeWith(ARM_RUN, "sbl.bin and sfw.bin", () => {
       });
       const image = signImage(program, { key: firmware.key, version: parseVersion("2.0.0") });
       const device = firmware.device();
-      const { story, lines } = (
-        firmware.mode === "remap" ? device.stage(image, { permanent: true }) : device.replace(1, image)
-      ).run();
+      if (firmware.mode === "remap") device.stage(image, { permanent: true });
+      else device.replace(1, image);
+      const { story, lines } = device.run({ cpu: { onStart: leaveInterruptsOn } });
       expect(story).toEqual([`boot 2.0.0+0 ${firmware.mode === "remap" ? "perm" : "none"}`]);
       expect(lines.slice(-2)).toEqual(["Jumping to the image", "C application done"]);
     });

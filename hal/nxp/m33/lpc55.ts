@@ -27,7 +27,6 @@ const WWDT = 0x4000c000;
 const FRO192M_CTRL = 0x40013010;
 const USART0 = 0x40086000;
 
-const SRAM_1_TO_4 = 0x78;
 const IOCON_CLOCK = 1 << 13;
 const FRO_12_AND_96_MHZ = 0x40004000;
 const FRO_1_MHZ = 1 << 6;
@@ -52,7 +51,7 @@ export function lpc55Watchdog(): WwdtOptions {
 }
 
 export function openLpc55(bus: Bus, geometry: FlashGeometry): BoardSupport {
-  const steps = new Sequence().write32(AHBCLKCTRLSET0, SRAM_1_TO_4 | IOCON_CLOCK);
+  const steps = new Sequence().write32(AHBCLKCTRLSET0, IOCON_CLOCK);
   const analogControl = gate(2, 1 << 27);
   release(steps, analogControl);
   // The flash's timing changes at 12 MHz, for which the old and the new one are both slow enough.
