@@ -1,0 +1,1 @@
+export { attach } from "../evkmimxrt1060/sd.js";
