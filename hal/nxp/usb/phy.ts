@@ -33,6 +33,8 @@ const PLL_BYPASS = 1 << 16;
 const PLL_REGULATOR = 1 << 21;
 const PLL_MULTIPLIER = 7 << 22;
 const PLL_LOCK = 0x80000000;
+/** A millisecond or more. */
+const LOCK_TURNS = 100_000;
 const TIMES_20 = 3 << 22;
 const TIMES_30 = 6 << 22;
 
@@ -73,7 +75,7 @@ export function startFusedPhy(bus: Bus, clock: Clock, phy: number): void {
   resetPhy(bus, phy);
   bus.write32(phy + TRIM_OVERRIDE_EN, MULTIPLIER_AND_CALIBRATION);
   startPhyPll(bus, clock, phy, 24);
-  runChecked(bus, new Sequence().poll(phy + PLL_SIC, PLL_LOCK, PLL_LOCK).build(), "starting the USB PLL");
+  runChecked(bus, new Sequence().poll(phy + PLL_SIC, PLL_LOCK, PLL_LOCK, LOCK_TURNS).build(), "starting the USB PLL");
   wakePhy(bus, phy);
   calibratePhy(bus, phy);
 }
