@@ -16,6 +16,11 @@ interface Block {
   torn: boolean;
 }
 
+function clearBits(cells: Uint8Array, start: number, data: Uint8Array): void {
+  const { length } = data;
+  for (let index = 0; index < length; index++) cells[start + index] &= data[index];
+}
+
 /** The cells of a flash part: what outlasts the power. Erased blocks take no memory, and copies share theirs. */
 export class FlashArray {
   readonly geometry: FlashGeometry;
@@ -101,20 +106,24 @@ export class FlashArray {
   /** Carries out a checked operation. Given `random`, the power fails inside it. */
   apply(operation: FlashOperation, random?: () => number): void {
     const { offset } = operation;
-    if (operation.kind === "erase" && !random) {
+    if (random) this.#applyTorn(operation, random);
+    else if (operation.kind === "program") {
+      // A page lies within one block.
+      const start = offset % this.#blockSize;
+      clearBits(this.#writable((offset - start) / this.#blockSize).bytes, start, operation.data);
+    } else {
       this.#forEachPiece(offset, this.geometry.sectorSize, (index) => {
         this.#blocks.delete(index);
         this.#owned.delete(index);
       });
-      return;
     }
+  }
+
+  #applyTorn(operation: FlashOperation, random: () => number): void {
+    const { offset } = operation;
     const goal = this.dump(offset, operation.kind === "erase" ? this.geometry.sectorSize : operation.data.length);
     if (operation.kind === "erase") goal.fill(ERASED);
-    else for (let index = 0; index < goal.length; index++) goal[index] &= operation.data[index];
-    if (!random) {
-      this.load(offset, goal);
-      return;
-    }
+    else clearBits(goal, 0, operation.data);
     const cells = this.dump(offset, goal.length);
     tear(cells, goal, random);
     this.load(offset, cells);

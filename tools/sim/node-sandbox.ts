@@ -1,4 +1,4 @@
-import { createContext, runInContext, runInNewContext, Script } from "node:vm";
+import { constants, createContext, runInContext, runInNewContext, Script } from "node:vm";
 import { PAYLOAD_GLOBAL, type Sandbox, unguarded } from "./script-executor.js";
 
 /** A loop that touches no peripheral takes no virtual time, so only the host's clock can tell that it hangs. */
@@ -26,7 +26,7 @@ export function nodeSandbox(): Sandbox {
 
 /** Far quicker, for a sweep: one realm, each payload compiled once, and a hang left for the caller to catch. */
 export function trustingSandbox(): Sandbox {
-  const realm = createContext();
+  const realm = createContext(constants.DONT_CONTEXTIFY);
   const compiled: [Uint8Array, () => ReturnType<Sandbox["load"]>][] = [];
   return {
     load(body) {

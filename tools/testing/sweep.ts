@@ -1,7 +1,7 @@
 // A power cut at every flash operation of a user's update. The update runs once; each cut starts from a snapshot.
 import { messageOf } from "../../common/refusal.js";
 import type { FlashArray, FlashOperation } from "../../hal/mock/flash-array.js";
-import { cutAt, tornCut } from "../sim/cuts.js";
+import { type Cut, cutAt, tornCut } from "../sim/cuts.js";
 import { nodeSandbox, trustingSandbox } from "../sim/node-sandbox.js";
 import { RUNS_NOTHING } from "../sim/script-executor.js";
 import type { Run, SweepOptions } from "./api.js";
@@ -13,39 +13,56 @@ interface Step {
   readonly allowed: Set<string | undefined>;
 }
 
+interface Case extends Cut, Pick<Step, "allowed"> {
+  readonly replay: NonNullable<SweepOptions["replay"]>;
+}
+
+/** A guard against a hang costs as much as a recovery, so several share one. */
+const CASES_PER_GUARD = 16;
+
 export function sweep(setup: Setup, start: FlashArray, disks: Disks, options: SweepOptions): { cuts: number } {
-  const { tears = 1, replay, check } = options;
   const steps = recordSteps(setup, start, disks);
-  const seedsFor = (count: number): (number | undefined)[] => {
-    if (replay) return count === replay.operation ? [replay.seed] : [];
-    const first = (options.seed ?? 0) * tears;
-    return [undefined, ...Array.from({ length: tears }, (_, tear) => tornCut(count, first + tear).seed)];
-  };
-  const recover = recoverer(setup);
-  const array = start.copy();
+  const quick = trustingSandbox();
+  const careful = nodeSandbox();
   let cuts = 0;
-  for (const [index, { operation, allowed }] of steps.entries()) {
-    for (const seed of seedsFor(index + 1)) {
-      const cut = cutAt(array, operation, index + 1, seed);
-      const recovery = recover(cut.array);
-      cuts++;
+  for (const cases of batchesOf(steps, start, options)) {
+    const recoveries: Run[] = [];
+    careful.guard(() => {
+      for (const { array } of cases) recoveries.push(powerOn(setup, array.copy(), quick, {}));
+    });
+    for (const [index, cut] of cases.entries()) {
+      // What hangs is run again with a guard at every step, so that the watchdog gets its turn.
+      const recovery = recoveries[index] ?? powerOn(setup, cut.array, careful, {});
       try {
-        judge(recovery, allowed);
-        check?.(recovery);
+        judge(recovery, cut.allowed);
+        options.check?.(recovery);
       } catch (cause) {
-        const again = `{ operation: ${index + 1}${seed === undefined ? "" : `, seed: ${seed}`} }`;
-        const lines = [
-          `After a power cut at ${cut.description}: ${messageOf(cause)}`,
-          `Replay it with sweepPowerCuts({ replay: ${again} }). The console's last lines:`,
-          ...recovery.console.slice(-12).map((line) => `  ${line}`),
-        ];
-        throw new Error(lines.join("\n"), { cause });
+        throw new Error(describeFailure(cut, recovery, cause), { cause });
       }
     }
-    array.apply(operation);
+    cuts += cases.length;
   }
   if (cuts === 0) throw new Error(`there is no such cut: the run has ${steps.length} flash operations`);
   return { cuts };
+}
+
+function* batchesOf(steps: readonly Step[], start: FlashArray, options: SweepOptions): Generator<Case[]> {
+  const { tears = 1, seed: firstSeed = 0, replay } = options;
+  const seedsFor = (count: number): (number | undefined)[] => {
+    if (replay) return count === replay.operation ? [replay.seed] : [];
+    return [undefined, ...Array.from({ length: tears }, (_, tear) => tornCut(count, firstSeed * tears + tear).seed)];
+  };
+  const array = start.copy();
+  const cases: Case[] = [];
+  for (const [index, { operation, allowed }] of steps.entries()) {
+    const count = index + 1;
+    for (const seed of seedsFor(count)) {
+      cases.push({ ...cutAt(array, operation, count, seed), allowed, replay: { operation: count, seed } });
+      if (cases.length === CASES_PER_GUARD) yield cases.splice(0);
+    }
+    array.apply(operation);
+  }
+  yield cases;
 }
 
 function recordSteps(setup: Setup, start: FlashArray, disks: Disks): Step[] {
@@ -73,19 +90,6 @@ function recordSteps(setup: Setup, start: FlashArray, disks: Disks): Step[] {
   return steps;
 }
 
-/** One guard for a whole recovery is quick. Only one that hangs needs a guard at every step, for the watchdog. */
-function recoverer(setup: Setup): (array: FlashArray) => Run {
-  const quick = trustingSandbox();
-  const careful = nodeSandbox();
-  return (array) => {
-    let run: Run | undefined;
-    careful.guard(() => {
-      run = powerOn(setup, array.copy(), quick, {});
-    });
-    return run ?? powerOn(setup, array, careful, {});
-  };
-}
-
 function judge({ events, version }: Run, allowed: Step["allowed"]): void {
   const last = events.at(-1);
   if (last?.event === "no-image") throw new Error("the device has no image to boot");
@@ -95,4 +99,12 @@ function judge({ events, version }: Run, allowed: Step["allowed"]): void {
   if (crashed) throw new Error(`${crashed.version} is confirmed, and resets the board`);
   if (last?.event === "boot" && last.type === "test") throw new Error(`${version} stays unconfirmed`);
   if (!allowed.has(version)) throw new Error(`it comes to rest on ${version}, not on ${[...allowed].join(" or ")}`);
+}
+
+function describeFailure({ description, replay }: Case, recovery: Run, cause: unknown): string {
+  return [
+    `After a power cut at ${description}: ${messageOf(cause)}`,
+    `Replay it with sweepPowerCuts(${JSON.stringify({ replay })}). The console's last lines:`,
+    ...recovery.console.slice(-12).map((line) => `  ${line}`),
+  ].join("\n");
 }
