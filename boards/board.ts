@@ -13,6 +13,8 @@ export interface Board {
   readonly defaultMode: Mode;
   readonly drives: readonly DriveKind[];
   readonly hasEthernet?: boolean;
+  /** Whether a build has the driver for BEE, OTFAD or PRINCE. */
+  readonly encryptedXip?: boolean;
   /** The file of a user's own board, if it exports `attach`. */
   readonly driverFile?: string;
 }

@@ -6,15 +6,17 @@ import { openImxrt } from "../../hal/nxp/imxrt/support.js";
 import { evkbmimxrt1050 } from "./board.js";
 
 const { flash } = evkbmimxrt1050;
+export const SIZES = { tcm: 17, ocram: 18, rom: 17, dataCache: 15 };
+export const FLEXSPI = 0x402a8000;
 
 export const openBoard: OpenBoard = (bus) =>
   openImxrt(bus, {
     peripherals: RT10XX,
-    sizes: { tcm: 17, ocram: 18, rom: 17, dataCache: 15 },
+    sizes: SIZES,
     gptInterrupt: 101,
     consolePad: GPIO_AD_B0_12,
     flash,
-    flexspi: 0x402a8000,
+    flexspi: FLEXSPI,
     openCommands: (access) =>
       romCommands(access, {
         table: rt10xxNorDriver(bus),

@@ -1,3 +1,4 @@
+import type { FlashMap } from "../../common/flash-map.js";
 import type { FlashGeometry } from "../flash.js";
 import type { Hal } from "../hal.js";
 import type { Bus } from "./bus.js";
@@ -14,4 +15,4 @@ export interface BoardSupport extends Pick<Hal, "flash" | "remap" | "watchdog" |
 export type OpenBoard = (bus: Bus, flash?: FlashGeometry) => BoardSupport;
 
 /** Adds an optional driver to the Hal. Each has its own file in the board's folder, so a build can leave it out. */
-export type Attach = (bus: Bus, hal: Hal) => Hal;
+export type Attach = (bus: Bus, hal: Hal, map: FlashMap) => Hal;

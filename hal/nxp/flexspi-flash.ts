@@ -29,11 +29,20 @@ export class FlexspiFlash implements Flash {
   #commands: NorCommands | undefined;
   #page = 0;
   #erasedPage: Uint8Array | undefined;
+  #firstMapped = 0;
+  #readPage: ((offset: number, page: number) => void) | undefined;
 
   constructor(bus: Bus, options: FlexspiFlashOptions) {
     this.geometry = options.geometry;
     this.#bus = bus;
     this.#options = options;
+  }
+
+  /** From now on, offsets below `end` are not read from the window, which may decrypt them. */
+  readByCommand(end: number, readPage?: (offset: number, page: number) => void): void {
+    this.#firstMapped = end;
+    this.#readPage = readPage;
+    this.#page ||= this.#bus.reserve(this.geometry.pageSize, 4);
   }
 
   read(offset: number, into: Uint8Array): void {
@@ -88,7 +97,7 @@ export class FlexspiFlash implements Flash {
     const end = offset + length;
     if (!(offset >= 0 && end <= this.geometry.size)) throw new RangeError(`offset ${offset} is outside the flash`);
     const remap = this.#options.remap;
-    return !remap || offset >= remap.end || end <= remap.start;
+    return offset >= this.#firstMapped && (!remap || offset >= remap.end || end <= remap.start);
   }
 
   /** Reads a range by commands, a page at a time, for as long as `visit` returns true. */
@@ -98,11 +107,11 @@ export class FlexspiFlash implements Flash {
     visit: (address: number, done: number, count: number) => boolean,
   ): boolean {
     const { pageSize } = this.geometry;
-    const commands = this.#open();
+    const readPage = this.#readPage ?? this.#open().readPage;
     for (let done = 0; done < length; ) {
       const start = (offset + done) % pageSize;
       const count = Math.min(pageSize - start, length - done);
-      commands.readPage(offset + done - start);
+      readPage(offset + done - start, this.#page);
       if (!visit(this.#page + start, done, count)) return false;
       done += count;
     }

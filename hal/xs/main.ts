@@ -33,7 +33,7 @@ export function mainOf(
     for (const address of infoAddresses) info ??= readInfo(natives.bus, address);
     if (!info) throw new Error("SBL has no info block that this firmware can read");
     let hal = halOf(natives, board);
-    for (const attach of attachments) hal = attach(natives.bus, hal);
+    for (const attach of attachments) hal = attach(natives.bus, hal, map);
     run({ hal, map, mode: info.mode, keys: info.keys, engine: info.engine });
     for (;;) board.clock.sleep(1000);
   };

@@ -32,6 +32,7 @@ interface BuildFlags {
   readonly signatureType?: KeyType;
   readonly mode?: Mode;
   readonly sources?: readonly DriveKind[];
+  readonly encryptedXip?: boolean;
   readonly bytecode?: boolean;
   readonly standalone?: boolean;
   readonly out: string;
@@ -53,6 +54,7 @@ export function addBuildCommand(program: Command): void {
     .option("-s, --security-counter <number>", "of the signed image; it blocks rollback", wholeNumber(0))
     .addOption(modeOption())
     .option("--sources <list>", "udisk,sd or none: the drives to update from (default: the board's)", driveList)
+    .option("--encrypted-xip", "arm: for a part that decrypts its flash with BEE, OTFAD or PRINCE")
     .option("--bytecode", "arm: a small SFW that runs on SBL's engine")
     .option("--standalone", "arm: an SFW that the boot ROM starts, with no SBL and no updates")
     .option("--no-bytecode", "override the configuration")
@@ -72,7 +74,7 @@ async function build(flags: BuildFlags): Promise<void> {
   const { standalone, securityCounter, version = parseVersion("1.0.0"), sources = flags.board.drives } = flags;
   const mode = modeFor(flags.board, flags.mode);
   for (const kind of sources) checkDrive(flags.board, kind);
-  const board = { ...flags.board, drives: sources };
+  const board = { ...flags.board, drives: sources, encryptedXip: flags.encryptedXip };
   const keys = await loadKeys(flags.key ?? []);
   const key = standalone ? undefined : keys.find(({ type }) => type === "private");
   if (key && flags.signatureType && keyTypeOf(key) !== flags.signatureType) {

@@ -86,6 +86,8 @@ export interface Chip {
   /** The flash array, by physical offset. Operations take their time. Let what it throws pass: it may be the power cut. */
   readonly flash: Flash;
   readonly window: FlashWindow;
+  /** Whether PRINCE encrypts what is programmed in its regions. */
+  encryptsWrites: boolean;
   readonly memory: Memory;
   /** Virtual milliseconds, with a fraction. Every register access takes a microsecond, so polls come to an end. */
   now(): number;

@@ -1,4 +1,5 @@
 // What mapped reads of the flash return: after remapping, behind caches, and subject to ECC.
+import type { FlashCipher } from "../../hal/mock/cipher.js";
 import type { FlashArray } from "../../hal/mock/flash-array.js";
 import { type AddressRange, BusFault, type FlashWindow, hex, ModelError, type ReadCache } from "./chip-model.js";
 
@@ -24,6 +25,7 @@ export class FlashView implements FlashWindow {
   /** Called when `bytes` changes in a span, or with none when `unreadable` does. */
   onChange: ((span?: Span) => void) | undefined;
   readonly #array: FlashArray;
+  #cipher: FlashCipher | undefined;
   readonly bases: readonly number[];
   /** On ECC flash, 1 for each page that faults. */
   readonly #badPages: Uint8Array | undefined;
@@ -38,7 +40,9 @@ export class FlashView implements FlashWindow {
     this.#badPages = ecc ? new Uint8Array(this.bytes.length / pageSize) : undefined;
   }
 
-  reset(): void {
+  /** `cipher` is what the boot ROM has set up to decrypt mapped reads. */
+  reset(cipher?: FlashCipher): void {
+    this.#cipher = cipher;
     this.unreadable = undefined;
     this.#remap = { start: 0, end: 0, distance: 0 };
     this.#caches = [];
@@ -159,6 +163,7 @@ export class FlashView implements FlashWindow {
     for (const { start, end } of inside(span, reach)) {
       cells.set(this.#array.dump(start + distance, end - start), start - span.start);
     }
+    this.#cipher?.decrypt(span.start, cells);
     return cells;
   }
 }

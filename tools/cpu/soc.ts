@@ -37,6 +37,8 @@ export class ChipReset extends Error {
   }
 }
 
+type SocMock = Pick<MockBoard, "flash" | "clock" | "cipher">;
+
 export class Soc implements Chip, SystemControlListener {
   readonly board: Board;
   readonly flash: Flash;
@@ -50,21 +52,24 @@ export class Soc implements Chip, SystemControlListener {
   watchdogMs: number | undefined;
   watchdogFeeds = 0;
   flashWrites = 0;
+  encryptsWrites = false;
   onInterrupt = (): void => {};
   /** Called when a timer is started. */
   onTimer = (): void => {};
   onVectorTable = (): void => {};
   readonly #model: ChipModel;
+  readonly #mock: SocMock;
   readonly #clock: MockBoard["clock"];
   readonly #running = new Map<Timer, { readonly due: number; cancel(): void }>();
   #nvic!: Nvic;
 
   /** A chip that has just been powered, on the mock's flash and clock. */
-  constructor(board: Board, model: ChipModel, mock: Pick<MockBoard, "flash" | "clock">, transmit: Chip["transmit"]) {
+  constructor(board: Board, model: ChipModel, mock: SocMock, transmit: Chip["transmit"]) {
     const { flash } = mock;
     this.board = board;
     this.transmit = transmit;
     this.#model = model;
+    this.#mock = mock;
     this.#clock = mock.clock;
     this.window = new FlashView(flash.array, [board.flash.base, ...(model.flashAliases ?? [])]);
     this.memory = new AddressSpace(model.ram, this.window);
@@ -73,7 +78,9 @@ export class Soc implements Chip, SystemControlListener {
       read: (offset, into) => flash.read(offset, into),
       isErased: (offset, length) => flash.isErased(offset, length),
       program: (offset, data) => {
-        flash.program(offset, data);
+        const stored = new Uint8Array(data);
+        if (this.encryptsWrites) mock.cipher?.encrypt?.(offset, stored);
+        flash.program(offset, stored);
         this.flashWrites++;
         this.window.written(offset, data.length);
       },
@@ -101,7 +108,7 @@ export class Soc implements Chip, SystemControlListener {
   /** Brings the chip out of a reset. The window then also shows what was put into the flash array directly. */
   start(cause: ResetCause): void {
     this.stopTimers();
-    this.window.reset();
+    this.window.reset(this.#mock.cipher);
     this.#nvic = createNvic(this.#model, this);
     this.hardware = this.#model.start(this, cause);
     this.system = createSystemControl(this, this.#model, this.hardware, this.#nvic, this);

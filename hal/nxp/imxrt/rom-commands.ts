@@ -5,8 +5,8 @@ import type { FlashAccess, FlashCommands } from "./chip.js";
 
 // Offsets in the driver's table. The RT1020 and RT1050 have no `read`, and no remap that would need it.
 const INIT = 4;
-const PROGRAM = 8;
-const ERASE = 16;
+export const PROGRAM = 8;
+export const ERASE = 16;
 const READ = 20;
 
 export interface RomDriver {

@@ -61,6 +61,8 @@ function findEntries(bus: Bus): RomEntries {
 
 export class Lpc55Flash implements Flash {
   readonly geometry: FlashGeometry;
+  /** A register to set to 1 for the length of each program: PRINCE's enable. */
+  programGate: number | undefined;
   readonly #bus: Bus;
   readonly #rom: RomEntries;
   readonly #page: number;
@@ -104,7 +106,12 @@ export class Lpc55Flash implements Flash {
     // The controller would go ahead, and leave a page that cannot be read.
     if (!this.isErased(offset, pageSize)) throw new Error("the page was programmed since its last erase");
     this.#bus.writeBlock(this.#page, data);
-    runChecked(this.#bus, this.#call(this.#rom.program, offset, this.#page, pageSize), "programming the flash");
+    if (this.programGate) this.#bus.write32(this.programGate, 1);
+    try {
+      runChecked(this.#bus, this.#call(this.#rom.program, offset, this.#page, pageSize), "programming the flash");
+    } finally {
+      if (this.programGate) this.#bus.write32(this.programGate, 0);
+    }
   }
 
   erase(offset: number): void {

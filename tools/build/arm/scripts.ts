@@ -20,7 +20,11 @@ function entry(
 ): string {
   const inBoard = (name: string): string => own(`boards/${board.name}/${name}.ts`);
   const facts = JSON.stringify({ flash: board.flash, map: board.map, infoAddresses });
-  const files = [...drivers.map(inBoard), ...(board.driverFile ? [specifier(board.driverFile)] : [])];
+  const files = [
+    ...(board.encryptedXip ? [inBoard("xip")] : []),
+    ...drivers.map(inBoard),
+    ...(board.driverFile ? [specifier(board.driverFile)] : []),
+  ];
   return `import { openBoard } from ${inBoard("support")};
     ${files.map((file, index) => `import { attach as attach${index} } from ${file};`).join("\n")}
     import { mainOf } from ${own("hal/xs/main.ts")};

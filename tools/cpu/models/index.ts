@@ -5,17 +5,12 @@ import type { AddOn, ChipModel, ChipModels } from "../chip-model.js";
 import { IMXRT_MODELS } from "./imxrt/index.js";
 import { M33_MODELS } from "./m33/index.js";
 import { withMemoryPower } from "./m33/rtxxx-power.js";
-<<<<<<< Updated upstream
+import { withPrince } from "./prince.js";
 import { withSdSlot } from "./sd/index.js";
-
-const MODELS: ChipModels = { ...IMXRT_MODELS, ...M33_MODELS };
-const ADD_ONS: readonly AddOn[] = [withMemoryPower, withSdSlot()];
-=======
 import { withUdisk } from "./usb/index.js";
 
 const MODELS: ChipModels = { ...IMXRT_MODELS, ...M33_MODELS };
-const ADD_ONS: readonly AddOn[] = [withMemoryPower, withUdisk];
->>>>>>> Stashed changes
+const ADD_ONS: readonly AddOn[] = [withMemoryPower, withSdSlot(), withUdisk, withPrince];
 
 /** A chip that has just been powered. */
 export function chipModelOf({ name }: Board): ChipModel {

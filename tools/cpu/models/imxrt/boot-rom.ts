@@ -11,11 +11,8 @@ const IVT_MAJOR_VERSION = 4;
 
 export function bootFromFlash(chip: Chip, rom: RomFacts, controller: Flexspi): ReturnType<Hardware["boot"]> {
   const { base } = chip.board.flash;
-  function read(offset: number, length: number): Uint8Array {
-    const bytes = new Uint8Array(length);
-    chip.flash.read(offset, bytes);
-    return bytes;
-  }
+  // Mapped, so that BEE or OTFAD decrypts it.
+  const read = (offset: number, length: number): Uint8Array => chip.memory.readBlock(base + offset, length).slice();
   function require(condition: boolean, problem: string): void {
     if (!condition) throw new ModelError(`the boot ROM refuses the image: ${problem}`);
   }

@@ -39,7 +39,7 @@ export function refuseToBoot(reason: string): never {
 export function checkImage(chip: Chip, banks: readonly RamBank[], offset: number): number {
   const { base, size } = chip.board.flash;
   if (chip.flash.isErased(offset, HEADER_LENGTH)) refuseToBoot(`there is no image at offset ${hex(offset)}`);
-  const header = readFlash(chip, offset, HEADER_LENGTH);
+  const header = Buffer.from(chip.memory.readBlock(base + offset, HEADER_LENGTH));
   const [stack, entry, length, type, loadAddress] = [0, 4, IMAGE_LENGTH, IMAGE_TYPE, LOAD_ADDRESS].map((field) =>
     header.readUInt32LE(field),
   );
