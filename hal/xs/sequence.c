@@ -5,7 +5,7 @@
 
 #pragma GCC optimize("no-jump-tables", "no-tree-switch-conversion")
 
-enum { WRITE8 = 1, WRITE16, WRITE32, MODIFY, POLL, REPEAT, COPY, SWEEP, SEND, CALL, BARRIER, DELAY, CLEANUP };
+enum { WRITE8 = 1, WRITE16, WRITE32, MODIFY, POLL, REPEAT, COPY, SWEEP, SEND, CALL, BARRIER, DELAY, CLEANUP, CALL_UNMASKED };
 
 #define TIMED_OUT 0xffff0000u
 #define INLINE static inline __attribute__((always_inline))
@@ -80,7 +80,11 @@ __attribute__((section(".ramfunc"), noinline)) uint32_t sequenceRun(const uint32
     if (opcode == CLEANUP) skipping = false;
     else if (skipping) continue;
     else if (opcode == CALL) result = call(operand, length);
-    else if (opcode == REPEAT) {
+    else if (opcode == CALL_UNMASKED) {
+      __asm__ volatile("cpsie i" ::: "memory");
+      result = call(operand, length);
+      __asm__ volatile("cpsid i" ::: "memory");
+    } else if (opcode == REPEAT) {
       const bool done = poll(operand[0], operand[1], operand[2], 1);
       repeats++;
       skipping = !done && repeats >= operand[3];

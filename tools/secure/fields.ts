@@ -28,3 +28,10 @@ export function bigWords(...words: number[]): Buffer {
 export function readLittleWords(bytes: Buffer): number[] {
   return Array.from({ length: bytes.length >> 2 }, (_, index) => bytes.readUInt32LE(4 * index));
 }
+
+/** Memory as the ROM sees it. It throws a Refusal, naming `what`, where there is none. */
+export type ReadMemory = (address: number, length: number, what: string) => Buffer;
+
+export function memoryOf(bytes: Uint8Array, base: number): ReadMemory {
+  return (address, length, what) => sliceOf(bytes, address - base, length, what);
+}

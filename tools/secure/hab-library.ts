@@ -4,9 +4,9 @@ import { hex } from "../../common/binary.js";
 import { Refusal } from "../../common/refusal.js";
 import { checkIssuer, parseCertificate } from "./certificates.js";
 import { checkCms } from "./cms.js";
-import { readLittleWords, sliceOf } from "./fields.js";
+import { type ReadMemory, readLittleWords, sliceOf } from "./fields.js";
 import * as hab from "./hab-structures.js";
-import { CSF_KEY_SLOT, type ReadMemory, readStructure, SRK_SLOT, type Structure } from "./hab-structures.js";
+import { CSF_KEY_SLOT, readStructure, SRK_SLOT, type Structure } from "./hab-structures.js";
 import { type Anchor, checkRoot, sha256Of } from "./root-of-trust.js";
 
 export const IVT_LENGTH = 32;

@@ -1,6 +1,6 @@
 // Writes a Command Sequence File as NXP's cst does: the commands, then the SRK table, certificates and signatures.
 import type { HabFacts } from "../../boards/boot-roms.js";
-import { hex } from "../../common/binary.js";
+import { hex, viewOf } from "../../common/binary.js";
 import { Refusal } from "../../common/refusal.js";
 import { signCms } from "./cms.js";
 import { alignUp, bigWords, littleWords, padded } from "./fields.js";
@@ -17,6 +17,14 @@ const CSF_ROOM = 0x2000;
 /** From the IVT to the program, in NXP's layout for FlexSPI NOR. */
 export const PROGRAM_OFFSET = 0x1000;
 
+interface Step {
+  /** The tag, the flags, and four bytes that depend on the tag. */
+  readonly fields: readonly number[];
+  /** Absent where it is the signature of the commands. */
+  readonly operand?: Buffer;
+  readonly block?: readonly number[];
+}
+
 /** A CSF that signs `data`, which will lie at `address`. It can itself lie anywhere. */
 export function encodeCsf({ version }: HabFacts, signer: Signer, address: number, data: Uint8Array): Buffer {
   const { roots, rootIndex, csf, image } = signer;
@@ -25,18 +33,23 @@ export function encodeCsf({ version }: HabFacts, signer: Signer, address: number
   const signatureOf = (bytes: Uint8Array, key: typeof image) =>
     encodeStructure(hab.TAG_SIGNATURE, version, signCms(bytes, key));
   // The engine is ANY: the ROM picks one that works on this part.
-  const authenticate = (slot: number) => [AUTHENTICATE, 0, slot, hab.PROTOCOL_CMS, 0, 0];
+  const authenticate = (slot: number) => [hab.AUTHENTICATE_DATA, 0, slot, hab.PROTOCOL_CMS, 0, 0];
   const steps: Step[] = [
     {
-      fields: [INSTALL, 0, hab.PROTOCOL_SRK, hab.ALGORITHM_SHA256, rootIndex, SRK_SLOT],
+      fields: [hab.INSTALL_KEY, 0, hab.PROTOCOL_SRK, hab.ALGORITHM_SHA256, rootIndex, SRK_SLOT],
       operand: hab.encodeSrkTable(roots),
     },
     ...(csf
-      ? [{ fields: [INSTALL, hab.FLAG_CSF_KEY, PROTOCOL_X509, 0, SRK_SLOT, CSF_KEY_SLOT], operand: certificateOf(csf) }]
+      ? [
+          {
+            fields: [hab.INSTALL_KEY, hab.FLAG_CSF_KEY, PROTOCOL_X509, 0, SRK_SLOT, CSF_KEY_SLOT],
+            operand: certificateOf(csf),
+          },
+        ]
       : []),
     { fields: authenticate(CSF_KEY_SLOT) },
     ...(csf
-      ? [{ fields: [INSTALL, 0, PROTOCOL_X509, 0, SRK_SLOT, IMAGE_KEY_SLOT], operand: certificateOf(image) }]
+      ? [{ fields: [hab.INSTALL_KEY, 0, PROTOCOL_X509, 0, SRK_SLOT, IMAGE_KEY_SLOT], operand: certificateOf(image) }]
       : []),
     {
       fields: authenticate(csf ? IMAGE_KEY_SLOT : SRK_SLOT),
@@ -60,19 +73,10 @@ export function encodeCsf({ version }: HabFacts, signer: Signer, address: number
   return Buffer.concat([commands, ...operands, padded(signatureOf(commands, csf ?? image), 4)]);
 }
 
-const { INSTALL_KEY: INSTALL, AUTHENTICATE_DATA: AUTHENTICATE } = hab;
-
-interface Step {
-  /** The tag, the flags, and four bytes that depend on the tag. */
-  readonly fields: readonly number[];
-  /** Absent where it is the signature of the commands. */
-  readonly operand?: Buffer;
-  readonly block?: readonly number[];
-}
-
 /** Puts an IVT and boot data in front of a program that is linked PROGRAM_OFFSET after `self`. */
 export function withIvt(program: Uint8Array, start: number, self: number): Buffer {
-  const header = littleWords(IVT_HEADER, self + PROGRAM_OFFSET, 0, 0, self + IVT_LENGTH, self, 0, 0, start, 0, 0);
+  const resetHandler = viewOf(program).getUint32(4, true);
+  const header = littleWords(IVT_HEADER, resetHandler, 0, 0, self + IVT_LENGTH, self, 0, 0, start, 0, 0);
   return Buffer.concat([padded(header, PROGRAM_OFFSET), program]);
 }
 

@@ -3,7 +3,7 @@ import { createPublicKey, type KeyObject } from "node:crypto";
 import { hex } from "../../common/binary.js";
 import { Refusal } from "../../common/refusal.js";
 import { type Certificate, keyNumbers, keyTypeName, parsing } from "./certificates.js";
-import { sliceOf } from "./fields.js";
+import { memoryOf, type ReadMemory, sliceOf } from "./fields.js";
 import { MAX_ROOTS, sha256Of } from "./root-of-trust.js";
 
 export const TAG_CSF = 0xd4;
@@ -37,13 +37,6 @@ export interface Structure {
   readonly body: Buffer;
   /** With the header. */
   readonly bytes: Buffer;
-}
-
-/** Memory as the ROM sees it. It throws a Refusal, naming `what`, where there is none. */
-export type ReadMemory = (address: number, length: number, what: string) => Buffer;
-
-export function memoryOf(bytes: Uint8Array, base: number): ReadMemory {
-  return (address, length, what) => sliceOf(bytes, address - base, length, what);
 }
 
 export function encodeStructure(tag: number, parameter: number, ...body: Uint8Array[]): Buffer {

@@ -10,7 +10,7 @@ import {
   signatureLengthOf,
   withSignature,
 } from "./certificate-block.js";
-import { padded, sliceOf } from "./fields.js";
+import { padded, type ReadMemory, sliceOf } from "./fields.js";
 import type { Signer } from "./key-folder.js";
 import type { Anchor } from "./root-of-trust.js";
 
@@ -53,6 +53,12 @@ export function signMbi(signer: Signer, program: Uint8Array, loadAddress: number
   body.writeUInt32LE(body.length, CERTIFICATES);
   body.writeUInt32LE(loadAddress, LOAD_ADDRESS);
   return withSignature(Buffer.concat([body, block]), signer);
+}
+
+/** As much as its header says that there is. */
+export function readMbi(read: ReadMemory, address: number): Buffer {
+  const header = read(address, MBI_HEADER_LENGTH, "the image");
+  return read(address, parseMbiHeader(header)?.length ?? MBI_HEADER_LENGTH, "the end of the image");
 }
 
 export function parseMbi(bytes: Uint8Array): Mbi {
