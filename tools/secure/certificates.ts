@@ -99,7 +99,12 @@ export interface Party {
   readonly key: KeyObject;
 }
 
-export function issueCertificate(subject: Party, issuer: Party, isAuthority: boolean): Certificate {
+export function issueCertificate(
+  subject: Party,
+  issuer: Party,
+  isAuthority: boolean,
+  more: pki.Extension[] = [],
+): Certificate {
   const spkiOf = ({ key }: Party) => new Uint8Array(createPublicKey(key).export({ format: "der", type: "spki" }));
   const keyIdOf = (party: Party) => new OctetString({ valueHex: sha256Of(spkiOf(party)).subarray(0, 20) });
   const nameOf = ({ name }: Party) =>
@@ -132,6 +137,7 @@ export function issueCertificate(subject: Party, issuer: Party, isAuthority: boo
       extension(KEY_USAGE, usage),
       extension(SUBJECT_KEY_ID, keyIdOf(subject)),
       extension(AUTHORITY_KEY_ID, new pki.AuthorityKeyIdentifier({ keyIdentifier: keyIdOf(issuer) }).toSchema()),
+      ...more,
     ],
   });
   // pkijs signs through WebCrypto, which is asynchronous and takes no KeyObject.

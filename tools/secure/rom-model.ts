@@ -3,7 +3,7 @@ import type { Board } from "../../boards/board.js";
 import { bootRomOf } from "../../boards/boot-roms.js";
 import { hex } from "../../common/binary.js";
 import { printable } from "../../common/events.js";
-import { Refusal } from "../../common/refusal.js";
+import { messageOf, Refusal } from "../../common/refusal.js";
 import type { MockBoard } from "../../hal/mock/board.js";
 import { checkBootImage } from "./boot-image.js";
 import type { ReadMemory } from "./fields.js";
@@ -34,15 +34,15 @@ export class RomModel {
 
   /** The flash as the ROM sees it: remapped and decrypted. */
   readonly readFlash: ReadMemory = (address, length, what) => {
-    const { base, size, ecc } = this.#board.flash;
+    const { base, size } = this.#board.flash;
     const offset = address - base;
     checkLength(length, what);
     if (offset < 0 || offset + length > size) throw new Refusal(`damaged: ${what} is not in the flash`);
     const bytes = Buffer.alloc(length);
     try {
-      this.#mock.flash.array.read(this.#mock.translate(offset), bytes);
+      this.#mock.readMapped(offset, bytes);
     } catch (error) {
-      if (!ecc || !(error instanceof Error)) throw error;
+      if (!messageOf(error).startsWith("ECC fault")) throw error;
       throw new Refusal(`${what} at ${hex(address)} is in erased or torn flash`);
     }
     return bytes;
