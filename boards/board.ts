@@ -17,4 +17,6 @@ export interface Board {
   readonly encryptedXip?: boolean;
   /** The file of a user's own board, if it exports `attach`. */
   readonly driverFile?: string;
+  /** A choice of the product: SBL and SFW ask the boot ROM whether an image is trusted, and hold no keys. */
+  readonly romVerify?: boolean;
 }

@@ -11,7 +11,7 @@ import { type BootRecord, IMAGE_ID_LENGTH } from "./record.js";
 import { Refusal } from "./refusal.js";
 import { sha256 } from "./signature.js";
 import type { Task } from "./task.js";
-import { verifyImage } from "./verify.js";
+import { verifyHash, verifySigner } from "./verify.js";
 
 const FLAG_ROM_FIXED = 0x100;
 /** A stack pointer and a reset vector. With less, the jump would read them from bytes that nobody signed. */
@@ -21,8 +21,8 @@ export function runningSlot({ hal }: Device): Slot {
   return hal.remap?.isEnabled() ? 2 : 1;
 }
 
-export function slotSource({ hal, map }: Device, slot: Slot): ByteSource {
-  return flashSource(hal, slotOffset(map, slot), map.slotSize);
+export function slotSource({ hal, map }: Device, slot: Slot): ByteSource & { readonly slot: Slot } {
+  return { ...flashSource(hal, slotOffset(map, slot), map.slotSize), slot };
 }
 
 export function slotCapacity({ map, hal, mode }: Device): number {
@@ -30,7 +30,8 @@ export function slotCapacity({ map, hal, mode }: Device): number {
 }
 
 export function readImage(device: Device, source: ByteSource): Image {
-  return parseImage(source, slotCapacity(device));
+  const image = parseImage(source, slotCapacity(device));
+  return device.authority?.read(source, image) ?? image;
 }
 
 export function counterFloor({ hal }: Device, record: BootRecord): number {
@@ -55,7 +56,10 @@ export function* admitImage(
   isCiphertext = false,
 ): Task {
   if (isCiphertext) yield* verifyEncrypted(device, source, image, buffer);
-  else yield* verifyImage(device.hal, device.keys, source, image, buffer);
+  else {
+    yield* verifyHash(device.hal, source, image, buffer);
+    yield* verifySigner(device, source, image);
+  }
   if (image.securityCounter < floor) {
     throw new Refusal(
       `rollback: the image's security counter is ${image.securityCounter}, below the device's ${floor}`,
@@ -74,10 +78,12 @@ function checkKind({ hal, map }: Device, { flags, loadAddress }: Image): void {
   }
 }
 
-function checkPayload({ engine }: Device, source: ByteSource, { headerSize, payloadSize }: Image): void {
+function checkPayload({ engine }: Device, source: ByteSource, image: Image): void {
+  const { headerSize, entryOffset = 0 } = image;
+  const payloadSize = Math.max(image.payloadSize - entryOffset, 0);
   if (payloadSize < MIN_PAYLOAD_SIZE) throw new Refusal(`empty image: its payload has ${payloadSize} bytes`);
   // The jump looks at this much, so the check does too, even where the payload is shorter.
-  const descriptor = parseDescriptor(readBytes(source, headerSize, DESCRIPTOR_LENGTH));
+  const descriptor = parseDescriptor(readBytes(source, headerSize + entryOffset, DESCRIPTOR_LENGTH));
   if (!descriptor) return;
   if (DESCRIPTOR_LENGTH + descriptor.bodyLength > payloadSize) {
     throw new Refusal("damaged image: its payload was cut short before it was signed");

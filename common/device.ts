@@ -1,7 +1,17 @@
 import type { Hal } from "../hal/hal.js";
+import type { ByteSource } from "./byte-source.js";
 import type { CloudAccess } from "./cloud-access.js";
-import type { FlashMap, Mode } from "./flash-map.js";
+import type { FlashMap, Mode, Slot } from "./flash-map.js";
+import type { Image } from "./image.js";
 import type { TrustedKey } from "./signature.js";
+
+/** Judges images in place of keys. It throws no Refusal of its own, since a `sim` payload would not know the class. */
+export interface Authority {
+  /** The image as far as it may be believed, once it is admitted. */
+  read(source: ByteSource, image: Image): Image;
+  /** Why an image with the digest that it claims is not trusted. Undefined if it is. */
+  objectTo(source: ByteSource & { readonly slot?: Slot }, image: Image): string | undefined;
+}
 
 /** What an entry point puts together for SBL or SFW. Released `sim` payloads are handed it, so it only ever grows. */
 export interface Device {
@@ -12,4 +22,6 @@ export interface Device {
   /** The engine in SBL. An image whose payload needs another is refused. When absent, nothing is checked. */
   readonly engine?: string;
   readonly cloud?: CloudAccess;
+  /** When present, `keys` are not used. */
+  readonly authority?: Authority;
 }

@@ -7,7 +7,7 @@ import { type Image, KEY_CONTEXT_OFFSET, type Tlv } from "./image.js";
 import { Refusal } from "./refusal.js";
 import { verifySignature } from "./signature.js";
 import type { Task } from "./task.js";
-import { MAX_VALUE_LENGTH, verifyHash, verifySignatures } from "./verify.js";
+import { MAX_VALUE_LENGTH, verifyHash, verifySigner } from "./verify.js";
 
 export const TLV_SEAL_HASH = 0xa0;
 export const TLV_SEAL_SIGNATURE = 0xa1;
@@ -27,7 +27,8 @@ export function findSeal({ tlvs }: Image, type: number): Tlv | undefined {
 }
 
 /** Throws a Refusal if the image can be told to be bad without its key. To pass does not make it fit to start. */
-export function* verifyEncrypted({ hal, keys }: Device, source: ByteSource, image: Image, buffer: Uint8Array): Task {
+export function* verifyEncrypted(device: Device, source: ByteSource, image: Image, buffer: Uint8Array): Task {
+  const { hal, keys } = device;
   const hash = findSeal(image, TLV_SEAL_HASH);
   const signature = findSeal(image, TLV_SEAL_SIGNATURE);
   const digest = hash && readBytes(source, hash.offset, hash.length);
@@ -43,5 +44,5 @@ export function* verifyEncrypted({ hal, keys }: Device, source: ByteSource, imag
     if (!digest || !keys.some((key) => verifySignature(hal, key, digest, value))) {
       throw new Refusal("untrusted signature: the encrypted image was sealed with another key, or changed since");
     }
-  } else yield* verifySignatures(hal, keys, source, image);
+  } else yield* verifySigner(device, source, image);
 }

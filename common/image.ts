@@ -48,6 +48,10 @@ export interface Image extends ImageHeader {
   readonly digest: Uint8Array;
   /** 0 if it has none. */
   readonly securityCounter: number;
+  /** From the start of the payload to the program, where the boot ROM's own header comes first. */
+  readonly entryOffset?: number;
+  /** Nothing signs the header, so the version and the security counter are given as 0. */
+  readonly isHeaderUnsigned?: boolean;
 }
 
 export function parseHeader(bytes: Uint8Array): ImageHeader {

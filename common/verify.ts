@@ -1,4 +1,5 @@
 import { type ByteSource, readBytes } from "./byte-source.js";
+import type { Device } from "./device.js";
 import { type Image, TLV_ECDSA, TLV_KEY_HASH, TLV_PUBLIC_KEY, TLV_RSA2048, TLV_RSA3072 } from "./image.js";
 import { Refusal } from "./refusal.js";
 import { type Kernels, sha256, signatureTlvType, type TrustedKey, verifySignature } from "./signature.js";
@@ -36,6 +37,13 @@ export function* verifyImage(
 ): Task<TrustedKey> {
   yield* verifyHash(kernels, source, image, buffer);
   return yield* verifySignatures(kernels, keys, source, image);
+}
+
+/** Throws a Refusal unless the device trusts whoever signed the digest that the image claims. */
+export function* verifySigner({ hal, keys, authority }: Device, source: ByteSource, image: Image): Task {
+  if (!authority) yield* verifySignatures(hal, keys, source, image);
+  const objection = authority?.objectTo(source, image);
+  if (objection !== undefined) throw new Refusal(objection);
 }
 
 /** As `verifyImage`, but it takes the image's word for its digest. */

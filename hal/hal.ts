@@ -10,6 +10,7 @@ import type { HidLink, SerialLink } from "./isp-links.js";
 import type { Network } from "./network.js";
 import type { ProtectedPages } from "./protected-pages.js";
 import type { Remap } from "./remap.js";
+import type { Rom } from "./rom.js";
 import type { System } from "./system.js";
 import type { Watchdog } from "./watchdog.js";
 import type { EncryptedXip } from "./xip.js";
@@ -38,4 +39,6 @@ export interface Hal {
   /** What ISP listens on. */
   readonly serialLink?: SerialLink;
   readonly hidLink?: HidLink;
+  /** Only in firmware that leaves the verification of images to the boot ROM. */
+  readonly rom?: Rom;
 }

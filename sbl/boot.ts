@@ -61,13 +61,14 @@ function chooseWithoutWriting(context: BootContext): Choice | undefined {
 
 function start({ hal, map, mode }: Device, { slot, image, type }: Choice): never {
   const { console } = hal;
+  const entry = map.slot1 + image.headerSize + (image.entryOffset ?? 0);
   if (mode !== "single") console.writeLine(`${mode === "swap" ? "Swap" : "Remap"} type: ${type}`);
   if (mode === "remap") console.writeLine(`The image now in ${slot === 1 ? "PRIMARY" : "SECONDARY"}_SLOT slot`);
   console.writeLine(`Bootloader chainload address offset: ${hex(map.slot1)}`);
-  console.writeLine(`Reset_Handler address offset: ${hex(map.slot1 + image.headerSize)}`);
+  console.writeLine(`Reset_Handler address offset: ${hex(entry)}`);
   announce(console, { event: "boot", version: formatVersion(image.version), slot, type });
   console.writeLine("Jumping to the image");
   if (slot === 2) hal.remap?.enable(map.slot1, map.slot1 + map.slotSize, map.slot2 - map.slot1);
   if (type === "test") hal.watchdog.arm(TRIAL_WATCHDOG_MS);
-  return hal.system.jump(map.slot1 + image.headerSize);
+  return hal.system.jump(entry);
 }

@@ -142,6 +142,7 @@ export class Updater {
   *#check(source: ByteSource, buffer: Uint8Array): Task<Image> {
     const device = this.#device;
     const image = readImage(device, source);
+    if (image.isHeaderUnsigned) throw new Refusal("unsigned header: sign the image with xsboot secure sign");
     const version = formatVersion(image.version);
     this.checkVersion(image.version);
     const { record } = new RecordLog(device);

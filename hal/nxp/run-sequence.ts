@@ -67,8 +67,9 @@ export function runSequence(target: SequenceTarget, words: Uint32Array): number 
     const operands = Array.from(words.subarray(at + 1, next));
     if (opcode === op.CLEANUP) skipping = false;
     else if (skipping) continue;
-    else if (opcode === op.CALL) result = target.call(operands[0], operands.slice(1)) >>> 0;
-    else if (opcode === op.REPEAT) {
+    else if (opcode === op.CALL || opcode === op.CALL_UNMASKED) {
+      result = target.call(operands[0], operands.slice(1)) >>> 0;
+    } else if (opcode === op.REPEAT) {
       const [address, mask, value, turns, distance] = operands;
       const done = poll(target, address, mask, value, 1);
       repeats++;

@@ -15,6 +15,7 @@ export const CALL = 10;
 export const BARRIER = 11;
 export const DELAY = 12;
 export const CLEANUP = 13;
+export const CALL_UNMASKED = 14;
 
 export const MAX_ARGUMENTS = 6;
 
@@ -82,6 +83,13 @@ export class Sequence {
   call(entry: number, ...values: number[]): this {
     if (values.length > MAX_ARGUMENTS) throw new RangeError("a sequence passes six arguments at most");
     this.words.push(CALL + 0x100 * (values.length + 1), entry, ...values);
+    return this;
+  }
+
+  /** A call during which enabled interrupts are taken. The vector table must have a handler for each. */
+  callUnmasked(entry: number, ...values: number[]): this {
+    const at = this.words.length;
+    this.call(entry, ...values).words[at] += CALL_UNMASKED - CALL;
     return this;
   }
 

@@ -6,22 +6,24 @@ import { Refusal } from "../../common/refusal.js";
 import { formatVersion, type Version } from "../../common/version.js";
 import type { DriveKind } from "../../hal/drive.js";
 import { factoryImage } from "../build/arm/factory.js";
-import type { ArmBuildOptions } from "../build/arm/index.js";
 import { DEMO_APPLICATION } from "../build/bundle.js";
+import type { Release } from "../build/release.js";
 import { buildSimPayload } from "../build/sim.js";
 import { UsageError } from "../errors.js";
 import { makeFolder, writeOutput } from "../files.js";
 import { type KeyType, keyTypeOf, loadKeys, trustedKeyOf } from "../image/keys.js";
-import { parseVersion, signImage } from "../image/sign.js";
+import { parseVersion } from "../image/sign.js";
+import type { Signer } from "../secure/key-folder.js";
 import { printLine } from "../sim/report.js";
 import { boardOption, checkDrive, keysOption, modeFor, modeOption, wholeNumber } from "./device-options.js";
 import { examples } from "./image-output.js";
+import { type RomFlags, romKeysOption, romVerifyOption, rootOption, signerOf } from "./rom-options.js";
 import { versionArgument } from "./sign-options.js";
 
 /** The guide's header, and the TLVs of the longest signature. */
 const SIGNING_OVERHEAD = 0x400 + 0x200;
 
-interface BuildFlags {
+interface BuildFlags extends RomFlags {
   readonly board: Board;
   readonly target: "sim" | "arm";
   readonly app?: string;
@@ -38,8 +40,6 @@ interface BuildFlags {
   readonly out: string;
 }
 
-type Release = NonNullable<ArmBuildOptions["factory"]>;
-
 export function addBuildCommand(program: Command): void {
   program
     .command("build")
@@ -50,6 +50,9 @@ export function addBuildCommand(program: Command): void {
     )
     .option("--app <file>", "TypeScript or JavaScript whose default export is the application (default: the demo)")
     .addOption(keysOption("a key that SBL trusts; repeatable; the first private one signs"))
+    .addOption(romKeysOption("the keys and crts that sign SBL for the boot ROM, and with --rom-verify the application"))
+    .addOption(rootOption())
+    .addOption(romVerifyOption())
     .option("-v, --version <version>", "of the signed image (default: 1.0.0)", versionArgument)
     .option("-s, --security-counter <number>", "of the signed image; it blocks rollback", wholeNumber(0))
     .addOption(modeOption())
@@ -74,25 +77,28 @@ async function build(flags: BuildFlags): Promise<void> {
   const { standalone, securityCounter, version = parseVersion("1.0.0"), sources = flags.board.drives } = flags;
   const mode = modeFor(flags.board, flags.mode);
   for (const kind of sources) checkDrive(flags.board, kind);
-  const board = { ...flags.board, drives: sources, encryptedXip: flags.encryptedXip };
+  const board = { ...flags.board, drives: sources, encryptedXip: flags.encryptedXip, romVerify: flags.romVerify };
   const keys = await loadKeys(flags.key ?? []);
   const key = standalone ? undefined : keys.find(({ type }) => type === "private");
   if (key && flags.signatureType && keyTypeOf(key) !== flags.signatureType) {
     throw new Refusal(`the signing key is ${keyTypeOf(key)}, and signature.type asks for ${flags.signatureType}`);
   }
-  const release = key && { key, version, securityCounter };
-  if (flags.target === "sim") await buildForSimulator({ ...flags, board }, mode, release);
+  const signer = await signerOf(board, flags);
+  const by = board.romVerify && !standalone ? signer && { signer } : key && { key };
+  const release = by && { ...by, version, securityCounter };
+  if (flags.target === "sim") await buildForSimulator({ ...flags, board }, mode, release, signer);
   else {
     const { buildArm } = await import("../build/arm/index.js");
     const { app: application, out, bytecode } = flags;
     const options = { board, mode, keys: keys.map(trustedKeyOf), application, out, bytecode, standalone };
-    for (const line of (await buildArm({ ...options, factory: release })).report) printLine(line);
+    for (const line of (await buildArm({ ...options, factory: release, signer })).report) printLine(line);
   }
-  if (!release && !standalone) printLine("No newapp.bin or factory.bin: it takes a private --key to sign them.");
+  const needed = board.romVerify ? "--rom-keys" : "a private --key";
+  if (!release && !standalone) printLine(`No newapp.bin or factory.bin: it takes ${needed} to sign them.`);
 }
 
 /** The simulator is told its keys and its mode when it runs. */
-async function buildForSimulator(flags: BuildFlags, mode: Mode, release: Release | undefined): Promise<void> {
+async function buildForSimulator(flags: BuildFlags, mode: Mode, release?: Release, signer?: Signer): Promise<void> {
   const { board, app = DEMO_APPLICATION, out } = flags;
   if (flags.bytecode || flags.standalone) throw new UsageError("--bytecode and --standalone go with --target arm");
   const capacity = imageCapacity(board.map, board.flash, mode) - SIGNING_OVERHEAD;
@@ -104,8 +110,10 @@ async function buildForSimulator(flags: BuildFlags, mode: Mode, release: Release
   writeOutput(join(out, "sfw.bin"), payload);
   printLine(`sfw.bin: ${payload.length} of ${capacity} bytes`);
   if (!release) return;
-  const image = signImage(payload, release);
+  const image = (await import("../build/release.js")).signRelease(board, payload, release);
+  const { signBootloader, standInBootloader } = await import("../secure/boot-image.js");
+  const sbl = signer ? signBootloader(board, standInBootloader(board), signer) : new Uint8Array();
   writeOutput(join(out, "newapp.bin"), image);
-  writeOutput(join(out, "factory.bin"), factoryImage(board, mode, new Uint8Array(), image).bytes);
+  writeOutput(join(out, "factory.bin"), factoryImage(board, mode, sbl, image).bytes);
   printLine(`newapp.bin: signed as ${formatVersion(release.version)}; factory.bin: a flash dump that boots it`);
 }

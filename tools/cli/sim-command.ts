@@ -15,11 +15,13 @@ import { runBoots } from "../sim/run.js";
 import { createScriptExecutor } from "../sim/script-executor.js";
 import { boardOption, checkDrive, keysOption, modeFor, modeOption, wholeNumber } from "./device-options.js";
 import { examples } from "./image-output.js";
+import { romVerifyOption } from "./rom-options.js";
 
 interface SimFlags {
   readonly board: Board;
   readonly flash: string;
   readonly key?: string[];
+  readonly romVerify?: boolean;
   readonly mode?: Mode;
   readonly udisk?: string;
   readonly sd?: string;
@@ -37,6 +39,7 @@ export function addSimCommand(program: Command): void {
     .addOption(boardOption().makeOptionMandatory())
     .requiredOption("--flash <file>", "a raw dump from offset 0; short or missing reads as erased; it is written back")
     .addOption(keysOption("a key that the device trusts, public or private; repeatable"))
+    .addOption(romVerifyOption())
     .addOption(modeOption())
     .option("--udisk <path>", "a disk image, or a folder that stands for one, in the USB port")
     .option("--sd <path>", "the same, in the card slot")
@@ -58,10 +61,13 @@ async function simulate(flags: SimFlags): Promise<void> {
     checkDrive(board, kind);
     return { kind, disk: openDisk(path) };
   });
-  if (!flags.key && !flags.cpu) throw new UsageError("give the key that the device trusts with --key");
+  if (!flags.key && !flags.cpu && !flags.romVerify)
+    throw new UsageError("give the key that the device trusts with --key");
   const keys = (await loadKeys(flags.key ?? [])).map(trustedKeyOf);
   const file = openFlashFile(flags.flash, board);
-  const bench = createBench(board, { keys, mode, array: file.array, startCipher: cipherStarter(board) });
+  const { withBootRom } = await import("../sim/boot-rom.js");
+  const parts = { keys, mode, array: file.array, startCipher: cipherStarter(board) };
+  const bench = withBootRom(createBench({ ...board, romVerify: flags.romVerify }, parts));
   const saveFuses = openFuseFile(flags.flash, board, bench.mock);
   for (const { kind, disk } of disks) bench.mock.drive(kind).plug(disk);
   if (cutPowerAt) bench.mock.flash.powerCut = tornCut(cutPowerAt, flags.seed);

@@ -3,7 +3,7 @@ import { type BootType, type DeviceEvent, EVENT_PREFIX } from "../../common/even
 export type SimEvent =
   | DeviceEvent
   | { readonly event: "console"; readonly text: string }
-  | { readonly event: "power-cut" | "watchdog" | "stuck" | "cannot-run" }
+  | { readonly event: "power-cut" | "watchdog" | "stuck" | "cannot-run" | "rom-refused" }
   | { readonly event: "end"; readonly flashOps: number; readonly erasedBytes: number };
 
 /** The inverse of `eventLine`. */

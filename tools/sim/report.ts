@@ -15,6 +15,8 @@ function describe(event: SimEvent): string {
       return "(the program hangs, and no watchdog is armed)";
     case "cannot-run":
       return "(the payload is not one of `build --target sim`, so this boot ends here)";
+    case "rom-refused":
+      return "(the part is closed, and its boot ROM starts nothing)";
     case "end":
       return `(${event.flashOps} flash operations, ${event.erasedBytes} bytes erased)`;
     default:

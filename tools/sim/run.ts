@@ -38,7 +38,7 @@ export function runBoots(
     mock.reset();
     isOnTrial = false;
     lastActivity = -1;
-    end = executor.boot(isIdle);
+    end = bench.checkBoot?.() === false ? "rom-refused" : executor.boot(isIdle);
     if (end !== "reset" && end !== "idle") emit({ event: end });
   }
   emit({ event: "end", flashOps: mock.flash.operations, erasedBytes: mock.flash.erasedBytes });

@@ -27,9 +27,10 @@ export function unguarded(work: () => void): boolean {
 /** To see what SBL alone does: every payload resets the board at once. */
 export const RUNS_NOTHING: Sandbox = { load: () => ({ start: ({ hal }) => hal.system.reset() }), guard: unguarded };
 
-export function createScriptExecutor({ board, mock, mode, keys }: Bench, sandbox: Sandbox): Executor {
+export function createScriptExecutor({ board, mock, mode, keys, equip }: Bench, sandbox: Sandbox): Executor {
   const { hal, processor, clock } = mock;
-  const device: Device = { hal, map: board.map, mode, keys };
+  const plain: Device = { hal, map: board.map, mode, keys };
+  const device = equip?.(plain) ?? plain;
 
   function readMapped(offset: number, length: number): Uint8Array {
     const bytes = new Uint8Array(length);

@@ -1,5 +1,4 @@
 // `xsboot build --target arm`: the files that a user flashes.
-import type { KeyObject } from "node:crypto";
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { armTargetOf } from "../../../boards/arm-targets.js";
@@ -7,7 +6,7 @@ import type { Board } from "../../../boards/board.js";
 import type { Mode } from "../../../common/flash-map.js";
 import { Refusal } from "../../../common/refusal.js";
 import type { TrustedKey } from "../../../common/signature.js";
-import { formatVersion, type Version } from "../../../common/version.js";
+import { formatVersion } from "../../../common/version.js";
 import { ArmToolchain } from "../../engine/arm-toolchain.js";
 import { ENGINE_NAME } from "../../engine/built-ins.js";
 import { BytecodeCompiler } from "../../engine/compile.js";
@@ -15,12 +14,15 @@ import { UsageError } from "../../errors.js";
 import { makeFolder, writeOutput } from "../../files.js";
 import { encodeIntelHex } from "../../image/intel-hex.js";
 import { trustedKeyOf } from "../../image/keys.js";
-import { signImage } from "../../image/sign.js";
+import { signBootloader } from "../../secure/boot-image.js";
+import type { Signer } from "../../secure/key-folder.js";
 import { checkApplication, DEMO_APPLICATION } from "../bundle.js";
+import { type Release, signRelease } from "../release.js";
 import { factoryImage } from "./factory.js";
 import { ramSize } from "./memory.js";
 import { compileNativeObjects, type NativeProgram } from "./native-program.js";
-import { HEADER_SIZE, type Part, PartMaker } from "./parts.js";
+import { type Part, PartMaker } from "./parts.js";
+import { withoutRomRam } from "./rom-ram.js";
 
 export interface ArmBuildOptions {
   readonly board: Board;
@@ -34,7 +36,9 @@ export interface ArmBuildOptions {
   /** SFW without the engine. Boards with small slots have no other kind. */
   readonly bytecode?: boolean;
   /** Also write a signed SFW, alone and with SBL. */
-  readonly factory?: { readonly key: KeyObject; readonly version: Version; readonly securityCounter?: number };
+  readonly factory?: Release;
+  /** Signs what the boot ROM starts. */
+  readonly signer?: Signer;
 }
 
 export interface ArmBuild {
@@ -51,7 +55,7 @@ export async function buildArm(options: ArmBuildOptions): Promise<ArmBuild> {
   checkApplication(application);
   const toolchain = await ArmToolchain.find();
   const [compiler] = await Promise.all([BytecodeCompiler.open(toolchain), compileNativeObjects(toolchain, board.core)]);
-  const target = armTargetOf(board);
+  const target = board.romVerify ? withoutRomRam(board, armTargetOf(board)) : armTargetOf(board);
   const maker = new PartMaker(options, target, toolchain, compiler);
   const sbl = options.standalone ? undefined : await maker.bootloader();
   const sfw = await (sbl?.native
@@ -59,6 +63,7 @@ export async function buildArm(options: ArmBuildOptions): Promise<ArmBuild> {
     : maker.standalone(application));
 
   const parts = sbl ? [sbl, sfw] : [sfw];
+  if (options.signer) parts[0] = { ...parts[0], bytes: signBootloader(board, parts[0].bytes, options.signer) };
   const report = parts.map((part) => checkFit(part, ramSize(target)));
   const files = new Map<string, Uint8Array | string | undefined>();
   for (const { name, address, bytes, native } of parts) {
@@ -66,8 +71,8 @@ export async function buildArm(options: ArmBuildOptions): Promise<ArmBuild> {
     files.set(`${name}.elf`, native?.elf);
   }
   if (sbl && factory) {
-    const image = signImage(sfw.bytes, { ...factory, headerSize: HEADER_SIZE });
-    const { bytes, segments } = factoryImage(board, options.mode, sbl.bytes, image);
+    const image = signRelease(board, sfw.bytes, factory);
+    const { bytes, segments } = factoryImage(board, options.mode, parts[0].bytes, image);
     files
       .set("newapp.bin", image)
       .set("factory.bin", bytes)
@@ -90,8 +95,9 @@ function checkOptions({ board, mode, keys, standalone, bytecode, factory }: ArmB
   if (mode === "remap" && !board.canRemap) throw new UsageError(`${board.name} cannot remap: use swap or single mode`);
   if (standalone && bytecode) throw new UsageError("a standalone SFW cannot be bytecode only: the engine is in SBL");
   if (standalone && factory) throw new UsageError("a standalone SFW has no factory image: flash sfw.bin itself");
-  if (!standalone && keys.length === 0) throw new UsageError("SBL needs a key to trust: give one with --key");
-  if (!factory) return;
+  if (!standalone && !board.romVerify && keys.length === 0)
+    throw new UsageError("SBL needs a key to trust: give one with --key");
+  if (!factory || !("key" in factory)) return;
   const { hash } = trustedKeyOf(factory.key);
   if (!keys.some((key) => Buffer.compare(key.hash, hash) === 0)) {
     throw new Refusal("the factory image would not boot: its signing key is not one that SBL trusts");

@@ -3,6 +3,7 @@ import type { ArmTarget } from "../../../boards/arm-target.js";
 import type { Board } from "../../../boards/board.js";
 import { imageCapacity } from "../../../common/flash-map.js";
 import { encodePayload } from "../../../common/payload.js";
+import { MAX_ROM_SIGNATURE_LENGTH } from "../../../hal/rom.js";
 import { type BuildInfo, INFO_OFFSET } from "../../../hal/xs/info-block.js";
 import type { ArmToolchain } from "../../engine/arm-toolchain.js";
 import { type Edition, ENGINE_NAME } from "../../engine/built-ins.js";
@@ -68,7 +69,8 @@ export class PartMaker {
   async firmware(application: string, sbl: NativeProgram, bytecodeOnly = false): Promise<Part> {
     const { board, mode } = this.#product;
     const address = board.flash.base + board.map.slot1 + HEADER_SIZE;
-    const capacity = imageCapacity(board.map, board.flash, mode) - HEADER_SIZE - TLV_ROOM;
+    const tlvRoom = TLV_ROOM + (board.romVerify ? MAX_ROM_SIGNATURE_LENGTH : 0);
+    const capacity = imageCapacity(board.map, board.flash, mode) - HEADER_SIZE - tlvRoom;
     if (!bytecodeOnly && board.map.slotSize >= NATIVE_SLOT_SIZE) {
       const program = await this.#compileFirmware(application, "full", [this.#bootAddress, address]);
       const { native, ram } = await this.#link(program, "full", address);

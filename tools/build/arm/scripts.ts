@@ -1,5 +1,4 @@
 // Bundles SBL or SFW for a board and compiles it to bytecode.
-import { existsSync } from "node:fs";
 import type { Board } from "../../../boards/board.js";
 import { Refusal } from "../../../common/refusal.js";
 import type { Edition } from "../../engine/built-ins.js";
@@ -20,16 +19,15 @@ function entry(
 ): string {
   const inBoard = (name: string): string => own(`boards/${board.name}/${name}.ts`);
   const facts = JSON.stringify({ flash: board.flash, map: board.map, infoAddresses });
-  const files = [
-    ...(board.encryptedXip ? [inBoard("xip")] : []),
-    ...drivers.map(inBoard),
-    ...(board.driverFile ? [specifier(board.driverFile)] : []),
-  ];
+  const names = [...(board.encryptedXip ? ["xip"] : []), ...drivers, ...(board.romVerify ? ["rom"] : [])];
+  const files = [...names.map(inBoard), ...(board.driverFile ? [specifier(board.driverFile)] : [])];
+  const start = board.romVerify ? `(device) => (${run})(withRomAuthority(device))` : run;
   return `import { openBoard } from ${inBoard("support")};
     ${files.map((file, index) => `import { attach as attach${index} } from ${file};`).join("\n")}
     import { mainOf } from ${own("hal/xs/main.ts")};
     ${imports}
-    XSBOOT_MAIN = mainOf({ openBoard, attachments: [${files.map((_file, index) => `attach${index}`)}], ...${facts} }, ${run});`;
+    ${board.romVerify ? `import { withRomAuthority } from ${own("common/rom/authority.ts")};` : ""}
+    XSBOOT_MAIN = mainOf({ openBoard, attachments: [${files.map((_file, index) => `attach${index}`)}], ...${facts} }, ${start});`;
 }
 
 export function bootloaderEntry(board: Board, infoAddress: number): string {
@@ -45,7 +43,7 @@ export function firmwareEntry(board: Board, infoAddresses: readonly number[], ap
       if (ms > 0) device.hal.clock.sleep(ms);
     }
   }`;
-  const drives = board.drives.filter((kind) => existsSync(packagePath(`boards/${board.name}/${kind}.ts`)));
+  const drives = [...board.drives];
   const imports = `import { startFirmware } from ${own("sfw/firmware.ts")}; ${sourcesCode({ drives })}`;
   return entry(board, infoAddresses, drives, imports, run);
 }

@@ -7,10 +7,11 @@ import { M33_MODELS } from "./m33/index.js";
 import { withMemoryPower } from "./m33/rtxxx-power.js";
 import { withPrince } from "./prince.js";
 import { withSdSlot } from "./sd/index.js";
+import { secureRom } from "./secure-rom/index.js";
 import { withUdisk } from "./usb/index.js";
 
 const MODELS: ChipModels = { ...IMXRT_MODELS, ...M33_MODELS };
-const ADD_ONS: readonly AddOn[] = [withMemoryPower, withSdSlot(), withUdisk, withPrince];
+const ADD_ONS: readonly AddOn[] = [withMemoryPower, withSdSlot(), withUdisk, withPrince, secureRom];
 
 /** A chip that has just been powered. */
 export function chipModelOf({ name }: Board): ChipModel {

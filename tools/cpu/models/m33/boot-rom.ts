@@ -7,6 +7,8 @@ const IMAGE_TYPE = 0x24;
 const LOAD_ADDRESS = 0x34;
 const HEADER_LENGTH = 0x38;
 const TYPE_MASK = 0xff;
+const PLAIN = 0;
+const SIGNED_XIP = 4;
 
 export function readFlash(chip: Chip, offset: number, length: number): Buffer {
   const bytes = Buffer.alloc(length);
@@ -44,7 +46,10 @@ export function checkImage(chip: Chip, banks: readonly RamBank[], offset: number
     header.readUInt32LE(field),
   );
   const image = { address: base + offset, size: length || size - offset };
-  if (type & TYPE_MASK) throw new ModelError(`the image has type ${hex(type)}, and only plain images are modelled`);
+  // A signature is the simulator's to check, before this.
+  if (![PLAIN, SIGNED_XIP].includes(type & TYPE_MASK)) {
+    throw new ModelError(`the image has type ${hex(type)}, and only plain and signed images are modelled`);
+  }
   if (length > size - offset) refuseToBoot(`the image's length, ${hex(length)}, runs past the end of the flash`);
   if (loadAddress !== 0 && (loadAddress & ~SECURE_ALIAS) !== image.address) {
     refuseToBoot(`the image lies at ${hex(image.address)}, but its load address is ${hex(loadAddress)}`);

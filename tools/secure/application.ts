@@ -1,0 +1,60 @@
+// Applications for an SBL that leaves verification to the boot ROM. common/rom/authority.ts reads what is written here.
+import type { Board } from "../../boards/board.js";
+import { bootRomOf } from "../../boards/boot-roms.js";
+import { bufferSource } from "../../common/byte-source.js";
+import { parseImage } from "../../common/image.js";
+import { Refusal } from "../../common/refusal.js";
+import { romSignatureOf } from "../../common/rom/authority.js";
+import { IN_PLACE, MBI_STATEMENT_OFFSET, statementOf, TLV_ROM_SIGNATURE } from "../../common/rom/formats.js";
+import { MAX_ROM_SIGNATURE_LENGTH } from "../../hal/rom.js";
+import { type SignOptions, signImage } from "../image/sign.js";
+import { signProgram } from "./boot-image.js";
+import { littleWords } from "./fields.js";
+import { encodeCsf } from "./hab-sign.js";
+import type { Signer } from "./key-folder.js";
+import { signMbi } from "./mbi.js";
+
+/** Execution there faults, so a signature that someone puts where the ROM boots from starts nothing. */
+const NO_CODE = 0xefffffff;
+const MAX_AREA_SIZE = 0xffff;
+
+export interface ApplicationOptions extends Pick<SignOptions, "version" | "securityCounter" | "keyInfo"> {
+  /** Also signs the payload itself, in NXP's layout, so that NXP's SBL takes the image too. */
+  readonly inPlace?: boolean;
+}
+
+/** Appends the ROM signature of its stated digest to a finished image. It covers all that the digest covers. */
+export function addRomSignature(board: Board, bytes: Uint8Array, signer: Signer): Buffer {
+  const image = parseImage(bufferSource(bytes));
+  if (romSignatureOf(image)) throw new Refusal("it has a ROM signature already; start from the unsigned payload");
+  if (bytes.length > image.size) throw new Refusal("it is padded; give the image as it is without --pad");
+  const rom = bootRomOf(board);
+  const statement = statementOf(image.digest);
+  const vectors = littleWords(...Array(MBI_STATEMENT_OFFSET / 4).fill(NO_CODE));
+  const signature =
+    rom.format === "hab"
+      ? encodeCsf(rom, signer, rom.statementAddress, statement)
+      : signMbi(signer, Buffer.concat([vectors, statement]), 0);
+  const signed = Buffer.concat([bytes, littleWords(TLV_ROM_SIGNATURE + 0x10000 * signature.length), signature]);
+  const areaSize = signed.length - image.signedSize;
+  if (signature.length > MAX_ROM_SIGNATURE_LENGTH || areaSize > MAX_AREA_SIZE) {
+    throw new Refusal(`the certificates are too long: a ROM signature holds ${MAX_ROM_SIGNATURE_LENGTH} bytes`);
+  }
+  signed.writeUInt16LE(areaSize, image.signedSize + 2);
+  return signed;
+}
+
+export function signApplication(
+  board: Board,
+  payload: Uint8Array,
+  signer: Signer,
+  options: ApplicationOptions,
+): Buffer {
+  const { version, securityCounter, keyInfo, inPlace } = options;
+  const header = { version, securityCounter, keyInfo };
+  if (!inPlace) return addRomSignature(board, signImage(payload, header), signer);
+  const { headerSize, entry } = IN_PLACE[bootRomOf(board).format];
+  const slot = board.flash.base + board.map.slot1;
+  const signed = signProgram(board, payload, signer, slot + headerSize + entry, slot);
+  return addRomSignature(board, signImage(signed, { ...header, headerSize }), signer);
+}

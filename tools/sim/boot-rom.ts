@@ -1,0 +1,78 @@
+// The simulated boot ROM. It checks real certificate chains and signatures against the simulated fuses.
+import { bootRomOf } from "../../boards/boot-roms.js";
+import { withRomAuthority } from "../../common/rom/authority.js";
+import { ENTRY_LENGTH } from "../../common/rom/formats.js";
+import type { Rom, Verdict } from "../../hal/rom.js";
+import { memoryOf, type ReadMemory } from "../secure/fields.js";
+import { RomModel } from "../secure/rom-model.js";
+import type { Bench } from "./executor.js";
+
+/** Where the simulator's RAM holds a signature. Any address would do. */
+const SIGNATURE_ADDRESS = 0x20000000;
+
+/** The same bench, with a ROM that checks SBL at every boot, and applications too if the board has `romVerify`. */
+export function withBootRom(bench: Bench): Bench {
+  const { board, mock } = bench;
+  let model = new RomModel(board, mock);
+  const rom = romOf(bench, () => model);
+  return {
+    ...bench,
+    checkBoot() {
+      model = new RomModel(board, mock);
+      const { isClosed, hash } = model.trust;
+      const isAuthentic = model.checkBoot();
+      model.hab.exit();
+      // Until a root hash is burned, nobody expects a signature.
+      if (!isAuthentic && (isClosed || hash.some((byte) => byte !== 0))) {
+        model.explain(isClosed ? "SBL is refused" : "SBL starts only because the part is open");
+      }
+      return isAuthentic || !isClosed;
+    },
+    equip: board.romVerify ? (device) => withRomAuthority({ ...device, hal: { ...device.hal, rom } }) : undefined,
+  };
+}
+
+function romOf({ board, mock }: Bench, current: () => RomModel): Rom {
+  const facts = bootRomOf(board);
+  const { base } = board.flash;
+
+  function verdictOf(check: (model: RomModel) => boolean): Verdict {
+    mock.processor.checkRunning();
+    const model = current();
+    const isAuthentic = check(model);
+    model.hab.exit();
+    if (isAuthentic) return "authentic";
+    model.explain("authentication failed");
+    return facts.format === "hab" && !model.trust.isClosed ? "tolerated" : "refused";
+  }
+
+  if (facts.format === "mbi") {
+    return {
+      format: "mbi",
+      authenticate: (_statement, signature) => verdictOf((model) => model.checkMbi(memoryOf(signature, 0), 0)),
+      authenticateInPlace: (offset) => verdictOf((model) => model.checkMbi(model.readFlash, base + offset)),
+    };
+  }
+  const { statementAddress } = facts;
+  return {
+    format: "hab",
+    authenticate: (statement, signature) =>
+      verdictOf((model) =>
+        model.passes(() => {
+          const read: ReadMemory = (address, ...range) =>
+            (address < statementAddress
+              ? memoryOf(signature, SIGNATURE_ADDRESS)
+              : memoryOf(statement, statementAddress))(address, ...range);
+          model.hab.runCsf(read, SIGNATURE_ADDRESS);
+          model.hab.assertBlock(statementAddress, statement.length, "the statement");
+        }),
+      ),
+    authenticateInPlace: (offset, _length, entry) =>
+      verdictOf((model) =>
+        model.passes(() => {
+          model.hab.authenticateImage(model.readFlash, base + offset);
+          model.hab.assertBlock(base + offset + entry, ENTRY_LENGTH, "the vector table");
+        }),
+      ),
+  };
+}
