@@ -11,4 +11,6 @@ export interface ByteOps {
   crc32(data: Uint8Array, previous: number): number;
   /** CRC-16/ARC, which Aliyun calls CRC16/IBM. Only its download over MQTT needs it. */
   crc16?(data: Uint8Array): number;
+  /** The CRC-16 of XMODEM and of NXP's bootloaders. `previous` is as for `crc32`. */
+  crc16Xmodem(data: Uint8Array, previous: number): number;
 }

@@ -1,11 +1,16 @@
 // The wires over which a host reaches SBL. Both are polled, and no call waits longer than it says.
 
+export const MAX_SERIAL_READ = 512;
+
 /** A UART that finds the host's rate. It may be the console's, so SBL prints nothing while a host has it. */
 export interface SerialLink {
   /** Waits for a ping (0x5A 0xA6) at any rate. If one comes, it is consumed, and its rate holds from then on. */
   awaitPing(timeoutMs: number): boolean;
-  /** Fills `into`, unless the line falls silent for `timeoutMs` first. Returns the number of bytes read. */
-  read(into: Uint8Array, timeoutMs: number): number;
+  /**
+   * Reads `count` bytes to the start of `into`, or fewer if the line falls silent for `timeoutMs`, and returns how many.
+   * It may overwrite the rest of `into`, which has MAX_SERIAL_READ bytes at most. It allocates nothing.
+   */
+  read(into: Uint8Array, count: number, timeoutMs: number): number;
   write(data: Uint8Array): void;
   /** Sends what is left, and gives the UART back to the console. */
   close(): void;

@@ -19,6 +19,11 @@ export const TRIAL_WATCHDOG_MS = 30_000;
 
 /** Starts a verified image. It returns only if there is none. */
 export function boot(device: Device): void {
+  startImage(device, chooseImage(device));
+}
+
+/** Does all the updating that is due, and verifies the image that is to run. */
+export function chooseImage(device: Device): Choice | undefined {
   const { hal, map, mode } = device;
   checkFlashMap(map, hal.flash.geometry);
   if (mode === "remap" && !hal.remap) throw new Error("this part cannot remap its flash: use swap mode");
@@ -36,7 +41,13 @@ export function boot(device: Device): void {
     // The journal is intact, so the next boot tries again from the same place.
     if (!choice || choice.isProvisional) hal.system.reset();
   }
-  if (choice && !choice.isProvisional) start(device, choice);
+  return choice?.isProvisional ? undefined : choice;
+}
+
+/** Returns only if there is no choice. */
+export function startImage(device: Device, choice: Choice | undefined): void {
+  const { hal } = device;
+  if (choice) start(device, choice);
   hal.console.writeLine("Unable to find bootable image");
   announce(hal.console, { event: "no-image" });
 }

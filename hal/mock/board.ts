@@ -3,6 +3,7 @@ import type { Crypto } from "../crypto.js";
 import type { DriveKind } from "../drive.js";
 import type { Hal } from "../hal.js";
 import { portableBytes } from "./bytes.js";
+import { MockCables } from "./cables.js";
 import { CIPHER_BLOCK, type FlashCipher, withCipher } from "./cipher.js";
 import { VirtualClock } from "./clock.js";
 import type { MockCounter } from "./counter.js";
@@ -11,6 +12,7 @@ import { MockDrive } from "./drive.js";
 import { MockFlash } from "./flash.js";
 import type { FlashArray } from "./flash-array.js";
 import type { MockFuses } from "./fuses.js";
+import { MockHidLink, MockSerialLink } from "./isp-links.js";
 import { MockProcessor } from "./processor.js";
 import type { MockProtectedPages } from "./protected-pages.js";
 import { MockRemap } from "./remap.js";
@@ -37,6 +39,7 @@ export class MockBoard {
   readonly processor = new MockProcessor();
   readonly clock = new VirtualClock(this.processor);
   readonly watchdog = new MockWatchdog(this.processor, this.clock);
+  readonly cables = new MockCables(this.processor, this.clock);
   readonly flash: MockFlash;
   readonly remap: MockRemap | undefined;
   readonly drives: readonly MockDrive[];
@@ -65,6 +68,8 @@ export class MockBoard {
       counter,
       fuses,
       protectedPages,
+      serialLink: new MockSerialLink(this.cables),
+      hidLink: new MockHidLink(this.cables),
       crypto,
       bytes: options.bytes ?? portableBytes,
       console: {
@@ -89,6 +94,7 @@ export class MockBoard {
   /** Brings the peripherals out of a reset. The remap survives, as it may on a chip: SBL must not rely on either. */
   reset(): void {
     this.watchdog.disarm();
+    this.cables.reset();
     if (!this.#startCipher) return;
     this.cipher = this.#startCipher(this);
     Object.assign(

@@ -24,7 +24,7 @@ export const portableBytes: ByteOps = {
     if (mask.length < target.length) throw new RangeError("the mask is shorter than the target");
     for (let index = 0; index < target.length; index++) target[index] ^= mask[index];
   },
-  crc16(data) {
+  crc16Xmodem(data) {
     let crc = 0;
     for (let index = 0; index < data.length; index++) {
       crc ^= data[index];
@@ -36,5 +36,13 @@ export const portableBytes: ByteOps = {
     let crc = ~previous;
     for (let index = 0; index < data.length; index++) crc = CRC_TABLE[(crc ^ data[index]) & 0xff] ^ (crc >>> 8);
     return ~crc >>> 0;
+  },
+  crc16Xmodem(data, previous) {
+    let crc = previous;
+    for (let index = 0; index < data.length; index++) {
+      crc ^= data[index] << 8;
+      for (let bit = 0; bit < 8; bit++) crc = crc & 0x8000 ? (crc << 1) ^ 0x11021 : crc << 1;
+    }
+    return crc;
   },
 };

@@ -1,6 +1,7 @@
 /** Why a program stopped running. It is thrown through the program, so it is no Error: it needs no stack. */
 export type Halt =
-  { readonly reason: "reset" | "watchdog" | "power-cut" } | { readonly reason: "jump"; readonly payloadOffset: number };
+  | { readonly reason: "reset" | "watchdog" | "power-cut" | "idle" }
+  | { readonly reason: "jump"; readonly payloadOffset: number };
 
 /**
  * Whether the program may still act. A program can catch the Halt that is thrown at it, but from then on

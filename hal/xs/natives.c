@@ -115,6 +115,11 @@ static void crc32(txMachine *the) {
   returnWord(the, bytesCrc32(data.bytes, data.size, word(the, 1)));
 }
 
+static void crc16Xmodem(txMachine *the) {
+  const View data = input(the, 0, ANY_SIZE);
+  returnWord(the, bytesCrc16Xmodem(data.bytes, data.size, word(the, 1)));
+}
+
 static void startSha256(txMachine *the) {
   fxNewHostObject(the, NULL);
   mxPullSlot(mxResult);
@@ -162,7 +167,10 @@ static const Native BUS[] = {
     {"reserve", reserve},     {"run", run},
     {"barrier", barrier},     {"waitForInterrupt", waitForInterrupt},
 };
-static const Native BYTES[] = {{"equal", equal}, {"fill", fill}, {"isFilled", isFilled}, {"xor", xor}, {"crc32", crc32}};
+static const Native BYTES[] = {
+    {"equal", equal}, {"fill", fill},   {"isFilled", isFilled},
+    {"xor", xor},     {"crc32", crc32}, {"crc16Xmodem", crc16Xmodem},
+};
 static const Native KERNELS[] = {
     {"startSha256", startSha256}, {"updateSha256", updateSha256}, {"finishSha256", finishSha256},
     {"rsaPublic", rsa},           {"verifyP256", verifyP256},

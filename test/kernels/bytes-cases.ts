@@ -32,6 +32,11 @@ function* singleCases(values, size, offset) {
   const previous = values.pick([0, 0xffffffff, values.below(2 ** 32)]);
   // zlib starts afresh when an empty buffer has no address.
   yield { label, call: ["bytesCrc32", data, size, previous], value: size ? crc32(data, previous) : previous };
+  yield {
+    label,
+    call: ["bytesCrc16Xmodem", data, size, previous >>> 16],
+    value: portableBytes.crc16Xmodem(data, previous >>> 16),
+  };
   yield { label, call: ["bytesFill", data, byte, size], output: filled };
   yield { label, call: ["bytesIsFilled", filled, byte, size], value: true };
   for (const index of differences(values, size)) {

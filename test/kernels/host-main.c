@@ -47,6 +47,7 @@ static uint32_t dispatch(const char *name, const Argument *arguments) {
   PROCEDURE(bytesFill, BUFFER(0), NUMBER(1), NUMBER(2));
   FUNCTION(bytesEqual, BUFFER(0), BUFFER(1), NUMBER(2));
   FUNCTION(bytesIsFilled, BUFFER(0), NUMBER(1), NUMBER(2));
+  FUNCTION(bytesCrc16Xmodem, BUFFER(0), NUMBER(1), NUMBER(2));
   FUNCTION(bytesCrc32, BUFFER(0), NUMBER(1), NUMBER(2));
   abort();
 }

@@ -3,6 +3,7 @@ import type { Board } from "../../boards/board.js";
 import { evkmimxrt1060 } from "../../boards/evkmimxrt1060/board.js";
 import type { DriveKind } from "../../hal/drive.js";
 import { tellDiskStory } from "../demo/disk-story.js";
+import { tellIspStory } from "../demo/isp-story.js";
 import type { Audience } from "../demo/story.js";
 import { printEvent, printLine } from "../sim/report.js";
 import { boardOption, checkDrive } from "./device-options.js";
@@ -27,13 +28,17 @@ export function addDemoCommand(program: Command): void {
   program
     .command("demo")
     .description("watch a simulated board update, lose power and revert; it makes its own key and images")
-    .addArgument(new Argument("[story]", "where updates come from").choices(["udisk", "sd"]).default("udisk"))
+    .addArgument(new Argument("[story]", "where updates come from").choices(["udisk", "sd", "isp"]).default("udisk"))
     .addOption(boardOption().default(evkmimxrt1060, evkmimxrt1060.name))
     .option("--json", "print one event a line")
     .addHelpText("after", examples("demo sd --board lpc55s69"))
-    .action(async (story: DriveKind, { board, json }: { board: Board; json?: boolean }) => {
-      checkDrive(board, story);
-      await tellDiskStory(board, story, json ? PROGRAM : READER);
+    .action(async (story: DriveKind | "isp", { board, json }: { board: Board; json?: boolean }) => {
+      const audience = json ? PROGRAM : READER;
+      if (story === "isp") await tellIspStory(board, audience);
+      else {
+        checkDrive(board, story);
+        await tellDiskStory(board, story, audience);
+      }
       if (!json) printLine("\nEvery step went as described. It all ran on mocked peripherals.", "bold");
     });
 }

@@ -7,8 +7,10 @@ import { packagePath } from "../files.js";
 import { addBuildCommand } from "./build-command.js";
 import { addConfigDefaults } from "./config-defaults.js";
 import { addDemoCommand } from "./demo-command.js";
+import { addFlashCommand } from "./flash-command.js";
 import { addImageCommands } from "./image-commands.js";
 import { addInspectCommand } from "./inspect-command.js";
+import { addIspCommand } from "./isp-command.js";
 import { addProjectCommands } from "./project-commands.js";
 import { addSimCommand } from "./sim-command.js";
 
@@ -25,6 +27,8 @@ export async function main(args: readonly string[]): Promise<number> {
   addImageCommands(program);
   addBuildCommand(program);
   addSimCommand(program);
+  addIspCommand(program);
+  addFlashCommand(program);
   addDemoCommand(program);
   addInspectCommand(program);
   addConfigDefaults(program);

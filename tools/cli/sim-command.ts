@@ -1,9 +1,12 @@
 import type { Command } from "commander";
 import type { Board } from "../../boards/board.js";
+import type { Device } from "../../common/device.js";
 import type { Mode } from "../../common/flash-map.js";
 import { openDisk } from "../../hal/node/disk.js";
+import { bootWithIsp } from "../../sbl/isp/index.js";
 import { UsageError } from "../errors.js";
 import { loadKeys, trustedKeyOf } from "../image/keys.js";
+import { RealHost } from "../isp/real-host.js";
 import { createBench } from "../sim/bench.js";
 import { cipherStarter } from "../sim/ciphers.js";
 import { tornCut } from "../sim/cuts.js";
@@ -16,8 +19,10 @@ import { createScriptExecutor } from "../sim/script-executor.js";
 import { boardOption, checkDrive, keysOption, modeFor, modeOption, wholeNumber } from "./device-options.js";
 import { examples } from "./image-output.js";
 import { romVerifyOption } from "./rom-options.js";
+import { addIspOptions, type IspFlags, ispOptionsOf, simulatorPort } from "./isp-options.js";
 
-interface SimFlags {
+interface SimFlags extends IspFlags {
+  readonly isp?: number | "pty";
   readonly board: Board;
   readonly flash: string;
   readonly key?: string[];
@@ -33,7 +38,7 @@ interface SimFlags {
 }
 
 export function addSimCommand(program: Command): void {
-  program
+  const command = program
     .command("sim")
     .description("boot a simulated board from a flash dump")
     .addOption(boardOption().makeOptionMandatory())
@@ -48,6 +53,8 @@ export function addSimCommand(program: Command): void {
     .option("--seed <n>", "chooses how that operation is torn", wholeNumber(0), 0)
     .option("--cpu", "execute the ARM code in the flash; the keys and the mode are those built into its SBL")
     .option("--json", "print one event a line")
+    .option("--isp <port>", "let a host reach SBL's UART, at tcp:PORT (on loopback) or at a new pty", simulatorPort);
+  addIspOptions(command, "sim")
     .addHelpText("after", examples("sim --board evkmimxrt1060 --flash flash.bin --key key.pem --udisk stick --boots 2"))
     .action(simulate);
 }
@@ -72,14 +79,23 @@ async function simulate(flags: SimFlags): Promise<void> {
   for (const { kind, disk } of disks) bench.mock.drive(kind).plug(disk);
   if (cutPowerAt) bench.mock.flash.powerCut = tornCut(cutPowerAt, flags.seed);
 
+  const save = (): void => {
+    file.save();
+    saveFuses();
+  };
+  const host = flags.isp === undefined ? undefined : new RealHost(flags.isp, save);
+  const bootloader = host && ((device: Device) => bootWithIsp(device, ispOptionsOf(flags, "sim")));
+  bench.mock.cables.hosts.uart = host;
+
   const executor = flags.cpu
     ? (await import("../cpu/executor.js")).createCpuExecutor(bench)
-    : createScriptExecutor(bench, nodeSandbox());
+    : createScriptExecutor({ ...bench, bootloader }, nodeSandbox());
   try {
+    if (host) printEvent({ event: "isp", port: host.name }, flags.json);
     runBoots(bench, executor, flags.boots, (event) => printEvent(event, flags.json));
   } finally {
     executor.close?.();
-    file.save();
-    saveFuses();
+    host?.close();
+    save();
   }
 }

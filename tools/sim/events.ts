@@ -4,6 +4,7 @@ export type SimEvent =
   | DeviceEvent
   | { readonly event: "console"; readonly text: string }
   | { readonly event: "power-cut" | "watchdog" | "stuck" | "cannot-run" | "rom-refused" }
+  | { readonly event: "isp"; readonly port: string }
   | { readonly event: "end"; readonly flashOps: number; readonly erasedBytes: number };
 
 /** The inverse of `eventLine`. */

@@ -14,6 +14,8 @@ export interface Bench {
   readonly checkBoot?: () => boolean;
   /** Adds to what SBL and SFW are given. */
   readonly equip?: (device: Device) => Device;
+  /** What runs as SBL where no ARM code does: `boot` unless given. */
+  readonly bootloader?: (device: Device) => void;
 }
 
 /**

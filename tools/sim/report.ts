@@ -17,6 +17,8 @@ function describe(event: SimEvent): string {
       return "(the payload is not one of `build --target sim`, so this boot ends here)";
     case "rom-refused":
       return "(the part is closed, and its boot ROM starts nothing)";
+    case "isp":
+      return `(ISP is on ${event.port})`;
     case "end":
       return `(${event.flashOps} flash operations, ${event.erasedBytes} bytes erased)`;
     default:

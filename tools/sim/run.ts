@@ -16,19 +16,25 @@ export function runBoots(
   const { mock } = bench;
   let isOnTrial = false;
   let events = 0;
+  let outcome: "boot" | "no-image" | undefined;
   mock.onLine = (text) => {
     const event = parseEventLine(text);
     emit(event ?? { event: "console", text });
     if (event) events++;
+    if (event?.event === "boot" || event?.event === "no-image") outcome = event.event;
     if (event?.event === "boot") isOnTrial = event.type === "test";
     if (event?.event === "confirmed") isOnTrial = false;
   };
 
   let lastActivity = -1;
+  let lastPolls = 0;
   let quietSince = 0;
   const isIdle = (): boolean => {
     const activity = mock.drives.reduce((sum, drive) => sum + drive.reads, events + mock.flash.operations);
-    if (activity !== lastActivity) quietSince = mock.clock.time;
+    // An SBL that listens for a host has more to do, unless it has no image and nobody is there.
+    const isListening = mock.cables.polls !== lastPolls && (!outcome || (outcome !== "boot" && mock.cables.isAttended));
+    if (activity !== lastActivity || isListening) quietSince = mock.clock.time;
+    lastPolls = mock.cables.polls;
     lastActivity = activity;
     return !isOnTrial && mock.clock.time - quietSince >= idleMs;
   };
@@ -37,6 +43,7 @@ export function runBoots(
   for (let boot = 0; boot < boots && end !== "power-cut"; boot++) {
     mock.reset();
     isOnTrial = false;
+    outcome = undefined;
     lastActivity = -1;
     end = bench.checkBoot?.() === false ? "rom-refused" : executor.boot(isIdle);
     if (end !== "reset" && end !== "idle") emit({ event: end });

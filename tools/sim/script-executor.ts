@@ -27,7 +27,8 @@ export function unguarded(work: () => void): boolean {
 /** To see what SBL alone does: every payload resets the board at once. */
 export const RUNS_NOTHING: Sandbox = { load: () => ({ start: ({ hal }) => hal.system.reset() }), guard: unguarded };
 
-export function createScriptExecutor({ board, mock, mode, keys, equip }: Bench, sandbox: Sandbox): Executor {
+export function createScriptExecutor(bench: Bench, sandbox: Sandbox): Executor {
+  const { board, mock, mode, keys, equip, bootloader = boot } = bench;
   const { hal, processor, clock } = mock;
   const plain: Device = { hal, map: board.map, mode, keys };
   const device = equip?.(plain) ?? plain;
@@ -62,7 +63,7 @@ export function createScriptExecutor({ board, mock, mode, keys, equip }: Bench, 
 
   return {
     boot(isIdle) {
-      const halt = processor.run(() => boot(device));
+      const halt = processor.run(() => bootloader(device));
       if (halt?.reason !== "jump") return halt?.reason ?? "idle";
       const descriptor = parseDescriptor(readMapped(halt.payloadOffset, DESCRIPTOR_LENGTH));
       if (descriptor?.engine !== SIM_ENGINE) return "cannot-run";

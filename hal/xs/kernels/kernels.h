@@ -48,5 +48,7 @@ bool bytesIsFilled(const uint8_t *data, uint8_t value, size_t size);
 void bytesXor(uint8_t *target, const uint8_t *mask, size_t size);
 // The CRC-32 of zlib. `previous` is the result for the data before, or 0.
 uint32_t bytesCrc32(const uint8_t *data, size_t size, uint32_t previous);
+// The CRC-16 of XMODEM, likewise.
+uint32_t bytesCrc16Xmodem(const uint8_t *data, size_t size, uint32_t previous);
 
 #endif

@@ -1,0 +1,65 @@
+// A host is let in only while the slots are at rest. During a change of image the journal owns them, and during a
+// trial the idle slot is the way back, so SBL first finishes the one or reverts the other.
+import type { Device } from "../../common/device.js";
+import { readFlags } from "../../common/flags.js";
+import { RecordLog } from "../../common/record-log.js";
+import { chooseImage, startImage } from "../boot.js";
+import type { Channel } from "./channel.js";
+import { COMMANDS } from "./commands.js";
+import { HidChannel } from "./hid-channel.js";
+import type { IspOptions } from "./options.js";
+import { SerialChannel } from "./serial-channel.js";
+import { type Commands, Session } from "./session.js";
+
+/** How long SBL listens on one link before it turns to the other. A USB host allows 50 ms for some requests. */
+const TURN_MS = 20;
+
+/** `boot`, with a turn for a host first. It never returns: with no image it waits for good. */
+export function bootWithIsp(device: Device, options: IspOptions, commands: Commands = COMMANDS): never {
+  const host = (timeoutMs: number): boolean => admitHost(device, options, commands, timeoutMs);
+  if (isAtRest(device)) host(options.timeoutMs);
+  else {
+    const choice = chooseImage(device);
+    // A trial that has only now begun must run. After a revert the host has its turn.
+    if (!choice || !isAtRest(device) || !host(options.timeoutMs)) {
+      startImage(device, choice);
+      host(Infinity);
+    }
+  }
+  for (;;) {
+    startImage(device, chooseImage(device));
+    host(Infinity);
+  }
+}
+
+function isAtRest(device: Device): boolean {
+  return new RecordLog(device).record.step === "done" && !readFlags(device).isOnTrial;
+}
+
+/** Returns whether a host came and asked for a boot. */
+function admitHost(device: Device, options: IspOptions, commands: Commands, timeoutMs: number): boolean {
+  if (timeoutMs === 0) return false;
+  const { hal } = device;
+  hal.remap?.disable();
+  const channels: Channel[] = [];
+  if (hal.serialLink && options.links.includes("uart")) channels.push(new SerialChannel(hal, hal.serialLink));
+  if (hal.hidLink && options.links.includes("usb")) channels.push(new HidChannel(hal, hal.hidLink));
+  const closeAll = (but?: Channel): void => {
+    for (const channel of channels) if (channel !== but) channel.close();
+  };
+  const deadline = hal.clock.now() + timeoutMs;
+  let outcome: Session["outcome"];
+  while (!outcome && hal.clock.now() < deadline) {
+    hal.watchdog.feed();
+    const channel = channels.find((candidate) => candidate.listen(TURN_MS));
+    if (!channel) continue;
+    closeAll(channel);
+    const session = new Session(device, options, channel, commands);
+    session.serve();
+    outcome = session.outcome;
+    channel.close();
+  }
+  closeAll();
+  if (outcome === "reset") hal.system.reset();
+  return outcome === "boot";
+}
