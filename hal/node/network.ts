@@ -57,16 +57,17 @@ class NodeConnection implements Connection {
 
 /** This computer's sockets. Bytes move only in `exchange`, so no call that the firmware makes can block. */
 export class NodeNetwork implements Network {
+  /** Of those that were ever begun. */
+  connectionCount = 0;
   readonly #worker = new BlockingWorker<SocketMethods>(new URL("./socket-worker.ts", import.meta.url));
   #connections: NodeConnection[] = [];
-  #count = 0;
 
   isUp(): boolean {
     return true;
   }
 
   connect(endpoint: Endpoint): Connection {
-    const connection = new NodeConnection(this.#count++, endpoint);
+    const connection = new NodeConnection(this.connectionCount++, endpoint);
     this.#connections.push(connection);
     return connection;
   }

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Board } from "../../boards/board.js";
+import type { CloudVendor } from "../../common/cloud-access.js";
 import { imageCapacity, type Mode } from "../../common/flash-map.js";
 import { Refusal } from "../../common/refusal.js";
 import { formatVersion, type Version } from "../../common/version.js";
@@ -15,13 +16,25 @@ import { type KeyType, keyTypeOf, loadKeys, trustedKeyOf } from "../image/keys.j
 import { parseVersion } from "../image/sign.js";
 import type { Signer } from "../secure/key-folder.js";
 import { printLine } from "../sim/report.js";
-import { boardOption, checkDrive, keysOption, modeFor, modeOption, wholeNumber } from "./device-options.js";
+import {
+  boardOption,
+  checkDrive,
+  checkEthernet,
+  keysOption,
+  modeFor,
+  modeOption,
+  wholeNumber,
+} from "./device-options.js";
 import { examples } from "./image-output.js";
 import { type RomFlags, romKeysOption, romVerifyOption, rootOption, signerOf } from "./rom-options.js";
 import { versionArgument } from "./sign-options.js";
 
 /** The guide's header, and the TLVs of the longest signature. */
 const SIGNING_OVERHEAD = 0x400 + 0x200;
+
+const CLOUDS: readonly CloudVendor[] = ["aws", "aliyun"];
+
+type Source = DriveKind | CloudVendor;
 
 interface BuildFlags extends RomFlags {
   readonly board: Board;
@@ -33,7 +46,7 @@ interface BuildFlags extends RomFlags {
   /** From the configuration alone. */
   readonly signatureType?: KeyType;
   readonly mode?: Mode;
-  readonly sources?: readonly DriveKind[];
+  readonly sources?: readonly Source[];
   readonly encryptedXip?: boolean;
   readonly bytecode?: boolean;
   readonly standalone?: boolean;
@@ -56,7 +69,7 @@ export function addBuildCommand(program: Command): void {
     .option("-v, --version <version>", "of the signed image (default: 1.0.0)", versionArgument)
     .option("-s, --security-counter <number>", "of the signed image; it blocks rollback", wholeNumber(0))
     .addOption(modeOption())
-    .option("--sources <list>", "udisk,sd or none: the drives to update from (default: the board's)", driveList)
+    .option("--sources <list>", "udisk,sd,aws,aliyun or none (default: all that the board and target have)", sourceList)
     .option("--encrypted-xip", "arm: for a part that decrypts its flash with BEE, OTFAD or PRINCE")
     .option("--bytecode", "arm: a small SFW that runs on SBL's engine")
     .option("--standalone", "arm: an SFW that the boot ROM starts, with no SBL and no updates")
@@ -67,17 +80,24 @@ export function addBuildCommand(program: Command): void {
     .action(build);
 }
 
-function driveList(text: string): DriveKind[] {
+function sourceList(text: string): Source[] {
   const names = text === "none" ? [] : [...new Set(text.split(",").map((name) => name.trim()))];
-  if (names.every((name) => name === "udisk" || name === "sd")) return names;
-  throw new InvalidArgumentError("Give udisk, sd, both with a comma between, or none.");
+  if (names.every((name) => name === "udisk" || name === "sd" || name === "aws" || name === "aliyun")) return names;
+  throw new InvalidArgumentError("Give udisk, sd, aws or aliyun, several with commas between, or none.");
 }
 
 async function build(flags: BuildFlags): Promise<void> {
-  const { standalone, securityCounter, version = parseVersion("1.0.0"), sources = flags.board.drives } = flags;
+  const { standalone, securityCounter, version = parseVersion("1.0.0"), sources } = flags;
   const mode = modeFor(flags.board, flags.mode);
-  for (const kind of sources) checkDrive(flags.board, kind);
-  const board = { ...flags.board, drives: sources, encryptedXip: flags.encryptedXip, romVerify: flags.romVerify };
+  const drives = sources?.filter((kind) => kind === "udisk" || kind === "sd") ?? flags.board.drives;
+  const isOnline = flags.target === "sim" && flags.board.hasEthernet;
+  const clouds = CLOUDS.filter((vendor) => sources?.includes(vendor) ?? isOnline);
+  for (const kind of drives) checkDrive(flags.board, kind);
+  if (clouds.length > 0) checkEthernet(flags.board);
+  if (clouds.length > 0 && flags.target === "arm") {
+    throw new UsageError(`${clouds[0]} needs the mcconfig build, which has TCP/IP and TLS; see docs/cloud.md`);
+  }
+  const board = { ...flags.board, drives, encryptedXip: flags.encryptedXip, romVerify: flags.romVerify };
   const keys = await loadKeys(flags.key ?? []);
   const key = standalone ? undefined : keys.find(({ type }) => type === "private");
   if (key && flags.signatureType && keyTypeOf(key) !== flags.signatureType) {
@@ -86,7 +106,7 @@ async function build(flags: BuildFlags): Promise<void> {
   const signer = await signerOf(board, flags);
   const by = board.romVerify && !standalone ? signer && { signer } : key && { key };
   const release = by && { ...by, version, securityCounter };
-  if (flags.target === "sim") await buildForSimulator({ ...flags, board }, mode, release, signer);
+  if (flags.target === "sim") await buildForSimulator({ ...flags, board }, mode, clouds, release, signer);
   else {
     const { buildArm } = await import("../build/arm/index.js");
     const { app: application, out, bytecode } = flags;
@@ -98,11 +118,17 @@ async function build(flags: BuildFlags): Promise<void> {
 }
 
 /** The simulator is told its keys and its mode when it runs. */
-async function buildForSimulator(flags: BuildFlags, mode: Mode, release?: Release, signer?: Signer): Promise<void> {
+async function buildForSimulator(
+  flags: BuildFlags,
+  mode: Mode,
+  clouds: readonly CloudVendor[],
+  release?: Release,
+  signer?: Signer,
+): Promise<void> {
   const { board, app = DEMO_APPLICATION, out } = flags;
   if (flags.bytecode || flags.standalone) throw new UsageError("--bytecode and --standalone go with --target arm");
   const capacity = imageCapacity(board.map, board.flash, mode) - SIGNING_OVERHEAD;
-  const payload = await buildSimPayload(app, board);
+  const payload = await buildSimPayload(app, { drives: board.drives, clouds });
   if (payload.length > capacity) {
     throw new Refusal(`the application takes ${payload.length} bytes, and a slot of ${board.name} holds ${capacity}`);
   }

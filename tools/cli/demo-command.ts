@@ -1,12 +1,12 @@
 import { Argument, type Command } from "commander";
 import type { Board } from "../../boards/board.js";
 import { evkmimxrt1060 } from "../../boards/evkmimxrt1060/board.js";
+import type { CloudVendor } from "../../common/cloud-access.js";
 import type { DriveKind } from "../../hal/drive.js";
 import { tellDiskStory } from "../demo/disk-story.js";
-import { tellIspStory } from "../demo/isp-story.js";
 import type { Audience } from "../demo/story.js";
 import { printEvent, printLine } from "../sim/report.js";
-import { boardOption, checkDrive } from "./device-options.js";
+import { boardOption, checkDrive, checkEthernet } from "./device-options.js";
 import { examples } from "./image-output.js";
 
 /** SBL's lines that are the same at every boot, and would bury the story. */
@@ -28,14 +28,19 @@ export function addDemoCommand(program: Command): void {
   program
     .command("demo")
     .description("watch a simulated board update, lose power and revert; it makes its own key and images")
-    .addArgument(new Argument("[story]", "where updates come from").choices(["udisk", "sd", "isp"]).default("udisk"))
+    .addArgument(
+      new Argument("[story]", "where updates come from").choices(["udisk", "sd", "isp", "aws", "aliyun"]).default("udisk"),
+    )
     .addOption(boardOption().default(evkmimxrt1060, evkmimxrt1060.name))
     .option("--json", "print one event a line")
     .addHelpText("after", examples("demo sd --board lpc55s69"))
-    .action(async (story: DriveKind | "isp", { board, json }: { board: Board; json?: boolean }) => {
+    .action(async (story: DriveKind | CloudVendor | "isp", { board, json }: { board: Board; json?: boolean }) => {
       const audience = json ? PROGRAM : READER;
-      if (story === "isp") await tellIspStory(board, audience);
-      else {
+      if (story === "isp") await (await import("../demo/isp-story.js")).tellIspStory(board, audience);
+      else if (story === "aws" || story === "aliyun") {
+        checkEthernet(board);
+        await (await import("../demo/cloud-story.js")).tellCloudStory(board, story, audience);
+      } else {
         checkDrive(board, story);
         await tellDiskStory(board, story, audience);
       }

@@ -39,4 +39,4 @@ export function wholeNumber(least: number): (text: string) => number {
   };
 }
 
-export { checkDrive, modeFor } from "../config/features.js";
+export { checkDrive, checkEthernet, modeFor } from "../config/features.js";

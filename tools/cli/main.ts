@@ -6,6 +6,7 @@ import { UsageError } from "../errors.js";
 import { packagePath } from "../files.js";
 import { addBuildCommand } from "./build-command.js";
 import { addConfigDefaults } from "./config-defaults.js";
+import { addCloudCommand } from "./cloud-command.js";
 import { addDemoCommand } from "./demo-command.js";
 import { addFlashCommand } from "./flash-command.js";
 import { addImageCommands } from "./image-commands.js";
@@ -29,6 +30,7 @@ export async function main(args: readonly string[]): Promise<number> {
   addSimCommand(program);
   addIspCommand(program);
   addFlashCommand(program);
+  addCloudCommand(program);
   addDemoCommand(program);
   addInspectCommand(program);
   addConfigDefaults(program);

@@ -16,7 +16,15 @@ import { nodeSandbox } from "../sim/node-sandbox.js";
 import { printEvent } from "../sim/report.js";
 import { runBoots } from "../sim/run.js";
 import { createScriptExecutor } from "../sim/script-executor.js";
-import { boardOption, checkDrive, keysOption, modeFor, modeOption, wholeNumber } from "./device-options.js";
+import {
+  boardOption,
+  checkDrive,
+  checkEthernet,
+  keysOption,
+  modeFor,
+  modeOption,
+  wholeNumber,
+} from "./device-options.js";
 import { examples } from "./image-output.js";
 import { romVerifyOption } from "./rom-options.js";
 import { addIspOptions, type IspFlags, ispOptionsOf, simulatorPort } from "./isp-options.js";
@@ -30,6 +38,8 @@ interface SimFlags extends IspFlags {
   readonly mode?: Mode;
   readonly udisk?: string;
   readonly sd?: string;
+  readonly cloud?: string;
+  readonly wait?: number;
   readonly boots: number;
   readonly cutPowerAt?: number;
   readonly seed: number;
@@ -48,6 +58,8 @@ export function addSimCommand(program: Command): void {
     .addOption(modeOption())
     .option("--udisk <path>", "a disk image, or a folder that stands for one, in the USB port")
     .option("--sd <path>", "the same, in the card slot")
+    .option("--cloud <file>", "the settings of the device's cloud, which it reaches through this computer's network")
+    .option("--wait <seconds>", "with --cloud: how long an idle device stays on for an offer", wholeNumber(0))
     .option("--boots <n>", "how many times to boot", wholeNumber(1), 1)
     .option("--cut-power-at <k>", "tear the k-th program or erase, and end the run", wholeNumber(1))
     .option("--seed <n>", "chooses how that operation is torn", wholeNumber(0), 0)
@@ -68,8 +80,12 @@ async function simulate(flags: SimFlags): Promise<void> {
     checkDrive(board, kind);
     return { kind, disk: openDisk(path) };
   });
-  if (!flags.key && !flags.cpu && !flags.romVerify)
+  if (flags.cloud !== undefined) checkEthernet(board);
+  if (flags.cloud !== undefined && flags.cpu) throw new UsageError("ARM firmware has no network; leave out --cpu");
+  if (flags.cloud === undefined && flags.wait !== undefined) throw new UsageError("--wait goes with --cloud");
+  if (!flags.key && !flags.cpu && !flags.romVerify) {
     throw new UsageError("give the key that the device trusts with --key");
+  }
   const keys = (await loadKeys(flags.key ?? [])).map(trustedKeyOf);
   const file = openFlashFile(flags.flash, board);
   const { withBootRom } = await import("../sim/boot-rom.js");
@@ -89,7 +105,9 @@ async function simulate(flags: SimFlags): Promise<void> {
 
   const executor = flags.cpu
     ? (await import("../cpu/executor.js")).createCpuExecutor(bench)
-    : createScriptExecutor({ ...bench, bootloader }, nodeSandbox());
+    : flags.cloud !== undefined
+      ? await (await import("./sim-cloud.js")).createCloudExecutor({ ...bench, bootloader }, flags.cloud, flags.wait)
+      : createScriptExecutor({ ...bench, bootloader }, nodeSandbox());
   try {
     if (host) printEvent({ event: "isp", port: host.name }, flags.json);
     runBoots(bench, executor, flags.boots, (event) => printEvent(event, flags.json));

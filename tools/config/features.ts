@@ -1,4 +1,5 @@
 // Whether a board has what is asked of it.
+import { BOARDS } from "../../boards/index.js";
 import type { Board } from "../../boards/board.js";
 import type { Mode } from "../../common/flash-map.js";
 import type { DriveKind } from "../../hal/drive.js";
@@ -13,4 +14,10 @@ export function checkDrive(board: Board, kind: DriveKind): void {
   if (board.drives.includes(kind)) return;
   const remedy = board.drives.length > 0 ? `; use ${board.drives.join(" or ")}` : "";
   throw new UsageError(`${board.name} has no ${kind === "sd" ? "SD card slot" : "USB host"}${remedy}`);
+}
+
+export function checkEthernet(board: Board): void {
+  if (board.hasEthernet) return;
+  const names = BOARDS.flatMap(({ name, hasEthernet }) => (hasEthernet ? name : [])).join(", ");
+  throw new UsageError(`${board.name} has no Ethernet, which a cloud needs; these boards have: ${names}`);
 }

@@ -1,0 +1,48 @@
+// AWS IoT's MQTT-based file delivery, in CBOR.
+import type { Task } from "../../../common/task.js";
+import { BlockTransfer } from "../block-transfer.js";
+import { decodeCborMap, encodeCborMap } from "../cbor.js";
+import type { Download } from "../download.js";
+import type { Message } from "../mqtt.js";
+import type { Session } from "../session.js";
+import { textOf } from "../text.js";
+import type { StreamFile } from "./ota-document.js";
+
+const BLOCK_SIZE = 2048;
+/** One byte of bitmap. */
+const WINDOW_BLOCKS = 8;
+
+export function* transferByStream(
+  session: Session,
+  download: Download,
+  thing: string,
+  { stream, fileId }: StreamFile,
+  pause: (sleepMs: number) => Task,
+): Task {
+  const topicOf = (operation: string): string => `$aws/things/${thing}/streams/${stream}/${operation}/cbor`;
+  const [dataTopic, rejectedTopic] = [topicOf("data"), topicOf("rejected")];
+  const transfer = new BlockTransfer(download, BLOCK_SIZE, WINDOW_BLOCKS);
+
+  function take({ topic, payload }: Message): void {
+    const fields = decodeCborMap(payload);
+    if (topic === dataTopic) {
+      const [block, data] = [fields.get("i"), fields.get("p")];
+      if (fields.get("f") === fileId && typeof block === "number" && typeof data === "object") {
+        transfer.accept(block, data);
+      }
+      return;
+    }
+    const code = textOf(fields.get("o") ?? fields.get("code"));
+    const message = textOf(fields.get("m") ?? fields.get("message"));
+    if (code !== "InternalError" && code !== "RequestThrottled") {
+      transfer.refusal = `the stream refuses the file: ${code} ${message}`;
+    }
+  }
+
+  function request(first: number, bitmap: number): Task {
+    const fields = { f: fileId, l: BLOCK_SIZE, o: first, n: WINDOW_BLOCKS, b: Uint8Array.of(bitmap) };
+    return session.mqtt.publish(topicOf("get"), encodeCborMap({ c: `${first}`, ...fields }), 0);
+  }
+
+  yield* transfer.run(session, { replyTopics: [dataTopic, rejectedTopic], take, request, pause });
+}

@@ -1,0 +1,112 @@
+import type { ByteSource } from "../../common/byte-source.js";
+import type { Device } from "../../common/device.js";
+import { HEADER_LENGTH, parseHeader } from "../../common/image.js";
+import { messageOf, Refusal } from "../../common/refusal.js";
+import { sha256 } from "../../common/signature.js";
+import type { Task } from "../../common/task.js";
+import type { ImageWriter } from "../image-writer.js";
+import type { Updater } from "../updater.js";
+import { Failure } from "./failure.js";
+import { FILE_ID_LENGTH, Journal } from "./journal.js";
+import { type OfferedFile, scan } from "./offered-file.js";
+
+/** What the updater or the flash threw, as the end of the update. */
+export function asFailure(error: unknown): Failure {
+  return error instanceof Failure ? error : new Failure(error instanceof Refusal ? "image" : "flash", messageOf(error));
+}
+
+/** A file on its way into the idle slot. It keeps other updates out until it is closed. */
+export class Download {
+  readonly file: OfferedFile;
+  readonly size: number;
+  /** How much of the file is there, and how much of that has come since this object was made. */
+  offset = 0;
+  fetched = 0;
+  readonly #device: Device;
+  readonly #updater: Updater;
+  readonly #journal: Journal;
+  readonly #header = new Uint8Array(HEADER_LENGTH);
+  #writer: ImageWriter;
+  #crc = 0;
+
+  constructor(device: Device, updater: Updater, file: OfferedFile) {
+    this.file = file;
+    this.size = file.size;
+    this.#device = device;
+    this.#updater = updater;
+    this.#journal = new Journal(device, sha256(device.hal, file.seal).subarray(0, FILE_ID_LENGTH), file.size);
+    this.#writer = updater.openImage();
+  }
+
+  /** Skips the sectors of `slot` that an earlier boot has written. */
+  *resume(slot: ByteSource): Task {
+    const { bytes } = this.#device.hal;
+    const progress = yield* this.#journal.find();
+    if (!progress || progress.offset > this.size) return;
+    let crc = 0;
+    yield* scan(slot, progress.offset, (piece) => {
+      crc = bytes.crc32(piece, crc);
+    });
+    if (crc !== progress.crc) return;
+    this.#crc = crc;
+    this.offset = progress.offset;
+    this.#writer.close();
+    this.#writer = this.#updater.openImage(this.offset);
+  }
+
+  /** Takes the file's bytes from `position`, which is at most `offset`. Those that it has already are passed over. */
+  write(position: number, data: Uint8Array): void {
+    let rest = data.subarray(this.offset - position);
+    this.fetched += rest.length;
+    try {
+      if (this.offset < HEADER_LENGTH) rest = this.#takeHeader(rest);
+      this.#program(rest);
+    } catch (error) {
+      throw asFailure(error);
+    }
+  }
+
+  /** Writes the last page. Other updates are still kept out. */
+  flush(): void {
+    this.#writer.close();
+    this.#writer = this.#updater.openImage();
+  }
+
+  /** Makes the next download of this file start from its beginning. */
+  forget(): void {
+    this.#journal.clear();
+  }
+
+  close(): void {
+    this.#writer.close();
+  }
+
+  /** The idle slot holds the way back, so nothing is erased for a file whose header rules it out. */
+  #takeHeader(data: Uint8Array): Uint8Array {
+    const piece = data.subarray(0, HEADER_LENGTH - this.offset);
+    this.#header.set(piece, this.offset);
+    this.offset += piece.length;
+    if (this.offset === HEADER_LENGTH) {
+      const { version } = parseHeader(this.#header);
+      this.file.checkVersion?.(version);
+      this.#updater.checkVersion(version);
+      this.#journal.clear();
+      this.offset = 0;
+      this.#program(this.#header);
+    }
+    return data.subarray(piece.length);
+  }
+
+  #program(data: Uint8Array): void {
+    const { bytes, flash } = this.#device.hal;
+    const { sectorSize } = flash.geometry;
+    for (let done = 0; done < data.length; ) {
+      const piece = data.subarray(done, done + sectorSize - (this.offset % sectorSize));
+      this.#writer.write(piece);
+      this.#crc = bytes.crc32(piece, this.#crc);
+      this.offset += piece.length;
+      done += piece.length;
+      if (this.offset % sectorSize === 0) this.#journal.append({ offset: this.offset, crc: this.#crc });
+    }
+  }
+}

@@ -1,0 +1,25 @@
+import type { Task } from "../../common/task.js";
+import type { Version } from "../../common/version.js";
+import type { Hal } from "../../hal/hal.js";
+import type { Network } from "../../hal/network.js";
+import type { Failure } from "./failure.js";
+import type { Installer } from "./installer.js";
+import type { MqttClient } from "./mqtt.js";
+
+/** What a vendor's protocol is given for as long as one connection to the broker lasts. */
+export interface Session {
+  readonly hal: Hal;
+  readonly network: Network;
+  readonly authorities: readonly Uint8Array[];
+  readonly mqtt: MqttClient;
+  readonly installer: Installer;
+  /** Of the running image. */
+  readonly version: Version;
+  log(text: string): void;
+  /** Gives the update up, and says so on the console. */
+  giveUp(failure: Failure): void;
+  /** Keeps the connection alive, with nothing else to do, until `isDue`. */
+  restUntil(isDue: () => boolean): Task;
+  /** The percentage to report, each time that the download has passed another tenth. */
+  takeProgress(): number | undefined;
+}

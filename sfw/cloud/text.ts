@@ -1,0 +1,104 @@
+// The protocols' text, without TextDecoder, which XS lacks. These loops run over messages, never over an image.
+import { Refusal } from "../../common/refusal.js";
+
+const BASE64 = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+/** Arguments take room on the engine's stack. */
+const DECODE_PIECE = 64;
+/** JSON.parse recurses, and an engine that runs out of stack aborts. */
+const MAX_JSON_CONTAINERS = 64;
+
+/** What is not ASCII becomes "?". */
+export function encodeText(text: string): Uint8Array {
+  const bytes = new Uint8Array(text.length);
+  for (let index = 0; index < text.length; index++) {
+    const code = text.charCodeAt(index);
+    bytes[index] = code < 0x80 ? code : 0x3f;
+  }
+  return bytes;
+}
+
+/** One character a byte. Every field that we act on is ASCII. */
+export function decodeText(bytes: Uint8Array): string {
+  let text = "";
+  for (let offset = 0; offset < bytes.length; offset += DECODE_PIECE) {
+    text += String.fromCharCode(...bytes.subarray(offset, offset + DECODE_PIECE));
+  }
+  return text;
+}
+
+export function toHex(bytes: Uint8Array): string {
+  return Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
+}
+
+/** `what` names the text in the Refusal. */
+export function fromBase64(text: string, what: string): Uint8Array {
+  const length = text.length - (text.endsWith("==") ? 2 : text.endsWith("=") ? 1 : 0);
+  const bytes = new Uint8Array((length * 3) >> 2);
+  for (let index = 0, bits = 0; index < length; index++) {
+    const digit = BASE64.indexOf(text[index]);
+    if (digit < 0) throw new Refusal(`${what} is not base64`);
+    bits = (bits << 6) | digit;
+    if (index % 4 > 0) bytes[((index * 3 + 3) >> 2) - 1] = bits >> (6 - 2 * (index % 4));
+  }
+  return bytes;
+}
+
+/** Whether the text is not empty, and has only letters, digits and the given `marks`. */
+export function isWord(text: string, marks: string): boolean {
+  const allowed = BASE64.slice(0, 62) + marks;
+  for (const character of text) if (!allowed.includes(character)) return false;
+  return text.length > 0;
+}
+
+/** Up to ten digits of the radix and nothing else, or else undefined. */
+export function parseDigits(text: string, radix: 10 | 16): number | undefined {
+  const value = isWord(text, "") && text.length <= 10 ? Number(radix === 16 ? `0x${text}` : `${text}.`) : Number.NaN;
+  return value >= 0 ? value : undefined;
+}
+
+export type Fields = Readonly<Record<string, unknown>>;
+
+/** Anything but an object has no fields. */
+export function fieldsOf(value: unknown): Fields {
+  return typeof value === "object" && value !== null ? (value as Fields) : {};
+}
+
+/** A field as text. Unlike String(), it cannot be made to throw. */
+export function textOf(value: unknown): string {
+  return typeof value === "string" || typeof value === "number" ? `${value}` : "";
+}
+
+export function isCount(value: unknown): value is number {
+  return Number.isSafeInteger(value) && (value as number) >= 0;
+}
+
+export function parseJson(bytes: Uint8Array): Fields {
+  const text = decodeText(bytes);
+  let containers = 0;
+  for (const opener of "[{") {
+    for (let index = text.indexOf(opener); index >= 0; index = text.indexOf(opener, index + 1)) containers++;
+  }
+  if (containers > MAX_JSON_CONTAINERS) {
+    throw new Refusal(`the message has more than ${MAX_JSON_CONTAINERS} objects and arrays`);
+  }
+  try {
+    return fieldsOf(JSON.parse(text));
+  } catch {
+    // The engine's own message may quote a presigned URL.
+    throw new Refusal("the message is not JSON");
+  }
+}
+
+export function encodeJson(value: object): Uint8Array {
+  return encodeText(JSON.stringify(value));
+}
+
+export function concatenate(parts: readonly ArrayLike<number>[]): Uint8Array {
+  const whole = new Uint8Array(parts.reduce((length, part) => length + part.length, 0));
+  let offset = 0;
+  for (const part of parts) {
+    whole.set(part, offset);
+    offset += part.length;
+  }
+  return whole;
+}

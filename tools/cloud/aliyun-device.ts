@@ -1,0 +1,59 @@
+// Aliyun's "device certificate": JSON as the console copies it, or the CSV that it gives for a batch of devices.
+import { Refusal } from "../../common/refusal.js";
+import { readInput } from "../files.js";
+import { decodeText, linesOf } from "../image/text.js";
+import type { AliyunDevice } from "./aliyun-service.js";
+
+/** A batch has up to 10,000 devices. */
+const MAX_FILE_SIZE = 4 * 1024 * 1024;
+const FIELDS = {
+  productKey: /^[A-Za-z0-9]{1,32}$/,
+  deviceName: /^[\w@.:-]{1,32}$/,
+  deviceSecret: /^[!-~]{1,128}$/,
+};
+
+type Row = Readonly<Record<string, unknown>>;
+
+/** No error quotes the file. */
+export function readAliyunDevice(path: string, wanted?: string): AliyunDevice {
+  const unusable = (cause: string): Refusal => new Refusal(`cannot use the device certificate ${path}: ${cause}`);
+  const text = decodeText(readInput(path, "device certificate", MAX_FILE_SIZE)).trim();
+  const rows = /^[[{]/.test(text) ? parseJsonRows(text) : parseCsvRows(text);
+  if (!rows?.length) throw unusable("it is neither JSON nor CSV with ProductKey, DeviceName and DeviceSecret");
+  const chosen = wanted === undefined ? rows : rows.filter((row) => cellOf(row, "deviceName") === wanted);
+  if (chosen.length === 0) throw unusable(`it has no device named ${wanted}`);
+  if (chosen.length > 1) throw unusable(`it lists ${chosen.length} devices; name one with the setting deviceName`);
+  const field = (name: keyof typeof FIELDS): string => {
+    const value = cellOf(chosen[0], name);
+    if (!FIELDS[name].test(value)) throw unusable(`its ${name} is missing or not valid`);
+    return value;
+  };
+  return { productKey: field("productKey"), deviceName: field("deviceName"), deviceSecret: field("deviceSecret") };
+}
+
+function isNamed(heading: string, name: string): boolean {
+  return heading.replace(/[\s_]/g, "").toLowerCase() === name.toLowerCase();
+}
+
+function cellOf(row: Row, name: string): string {
+  const value = Object.entries(row).find(([heading]) => isNamed(heading, name))?.[1];
+  return typeof value === "string" ? value.trim() : "";
+}
+
+function parseJsonRows(text: string): Row[] | undefined {
+  try {
+    return [JSON.parse(text)].flat().map((row) => ({ ...row }));
+  } catch {
+    return undefined;
+  }
+}
+
+/** None of the three values can hold a separator or a quote. */
+function parseCsvRows(text: string): Row[] {
+  const lines = linesOf(text)
+    .map((line) => line.replaceAll('"', "").split(/[,;\t]/))
+    .filter((cells) => cells.some((cell) => cell.trim() !== ""));
+  const start = lines.findIndex((cells) => cells.some((cell) => isNamed(cell, "deviceSecret")));
+  if (start < 0) return [];
+  return lines.slice(start + 1).map((cells) => Object.fromEntries(lines[start].map((name, at) => [name, cells[at]])));
+}
