@@ -9,7 +9,7 @@ import type { Bus } from "../nxp/bus.js";
 export const INFO_OFFSET = 0x400;
 const MAGIC = 0x49425358;
 const FORMAT = 1;
-const MODES: readonly Mode[] = ["single", "swap", "remap"];
+const MODES: readonly Mode[] = Object.freeze(["single", "swap", "remap"]);
 const ENGINE_OFFSET = 16;
 const KEYS_OFFSET = 32;
 const HASH_OFFSET = 8;

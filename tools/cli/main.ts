@@ -13,6 +13,7 @@ import { addImageCommands } from "./image-commands.js";
 import { addInspectCommand } from "./inspect-command.js";
 import { addIspCommand } from "./isp-command.js";
 import { addProjectCommands } from "./project-commands.js";
+import { addManifestCommand } from "./manifest-command.js";
 import { addSimCommand } from "./sim-command.js";
 
 /** Runs the xsboot command. Returns 0 for done, 1 for refused or failed, 2 for wrong usage. */
@@ -27,6 +28,7 @@ export async function main(args: readonly string[]): Promise<number> {
   addProjectCommands(program);
   addImageCommands(program);
   addBuildCommand(program);
+  addManifestCommand(program);
   addSimCommand(program);
   addIspCommand(program);
   addFlashCommand(program);

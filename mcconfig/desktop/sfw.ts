@@ -1,0 +1,38 @@
+// The updater on the desktop: the user's keys and application, on a board of mocks, in real time.
+import type { Directory } from "embedded:storage/files";
+import { keepStepping, openClock } from "../../hal/moddable/clock.js";
+import { fileDisk } from "../../hal/moddable/desktop/file-disk.js";
+import { diskSource } from "../../sfw/drive-watcher.js";
+import { startFirmware } from "../../sfw/firmware.js";
+import { configuredApplication, configuredInfo, defaultExportOf, settings } from "../settings.js";
+import { DesktopBoard } from "./board.js";
+import { desktopParts } from "./parts.js";
+import { newSigner } from "./signer.js";
+import { standInImage } from "./stand-in.js";
+
+export default function startUpdater(): void {
+  const { board, real } = desktopParts();
+  const signer = newSigner(real);
+  const { mode = board.defaultMode, keys = [] } = configuredInfo() ?? {};
+  const desktop = new DesktopBoard({
+    board,
+    mode,
+    keys: [...keys, signer.key],
+    factoryImage: standInImage(real, signer, 0),
+    real,
+    start: (device) => startFirmware(device, configuredApplication(), [diskSource(board.drives)]),
+  });
+  if (settings.disk) {
+    desktop.drive.plug(
+      fileDisk(defaultExportOf<Directory>("embedded:storage/files").openFile({ path: settings.disk })),
+    );
+  }
+
+  const clock = openClock();
+  let last = clock.now();
+  keepStepping(() => {
+    const elapsedMs = clock.now() - last;
+    last += elapsedMs;
+    return desktop.step(elapsedMs);
+  });
+}

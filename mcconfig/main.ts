@@ -1,0 +1,2 @@
+// The demo has nothing to add to what setup.ts starts.
+export {};

@@ -1,0 +1,1 @@
+export * from "../sfw/index.js";

@@ -1,0 +1,66 @@
+// What the manifests say, under `config.xsboot`.
+import config from "mc/config";
+import Modules from "modules";
+import type { Board } from "../boards/board.js";
+import { viewOf } from "../common/binary.js";
+import { type BuildInfo, readInfo } from "../hal/xs/info-block.js";
+import type { Application } from "../sfw/index.js";
+
+/** From a board's manifest. */
+export interface ZephyrSettings {
+  readonly board: Board;
+  /** The node label of the console's UART. */
+  readonly console: string;
+  /** The module that drives the watchdog and the remap, and what it needs to know. */
+  readonly chip: { readonly module: string; readonly facts?: unknown };
+  /** Where an SBL of `--target arm` has its info block. */
+  readonly infoAddress: number;
+}
+
+export interface Settings {
+  /** From the user: the module whose default export is an `Application`. */
+  readonly application?: string;
+  /** From the user, for the desktop: a disk image, by its path under the root of ECMA-419's files. */
+  readonly disk?: string;
+  /** From `xsboot manifest`, as are the next. */
+  readonly boardName?: string;
+  /** The mode and the keys, as an info block in hexadecimal. */
+  readonly info?: string;
+  /** From the platform's manifest: the module whose default export starts the updater. */
+  readonly updater: string;
+  readonly zephyr?: ZephyrSettings;
+}
+
+export const settings: Settings = config.xsboot;
+
+export function defaultExportOf<Value>(module: string): Value {
+  if (!Modules.has(module)) throw new Error(`no manifest lists the module ${module}`);
+  return Modules.importNow(module) as Value;
+}
+
+export function bytesOfHex(text: string): Uint8Array {
+  return (Uint8Array as unknown as { fromHex(text: string): Uint8Array }).fromHex(text);
+}
+
+export function configuredInfo(): BuildInfo | undefined {
+  if (!settings.info) return undefined;
+  const bytes = bytesOfHex(settings.info);
+  const memory = {
+    read32: (at: number) => viewOf(bytes).getUint32(at, true),
+    readBlock: (at: number, into: Uint8Array) => into.set(bytes.subarray(at, at + into.length)),
+  };
+  return readInfo(memory, 0);
+}
+
+/** How long an application that has no self-test must run before it is confirmed. */
+const SETTLING_MS = 10_000;
+
+export function configuredApplication(): Application {
+  if (settings.application) return defaultExportOf(settings.application);
+  return {
+    *selfTest() {
+      yield SETTLING_MS;
+      return true;
+    },
+  };
+}

@@ -1,0 +1,25 @@
+import type { Drive } from "../../hal/drive.js";
+import { keepStepping } from "../../hal/moddable/clock.js";
+import { bus } from "../../hal/moddable/zephyr/natives.js";
+import { readInfo } from "../../hal/xs/info-block.js";
+import { diskSource } from "../../sfw/drive-watcher.js";
+import { startFirmware } from "../../sfw/firmware.js";
+import { configuredApplication, configuredInfo, defaultExportOf } from "../settings.js";
+import { openHal, zephyrSettings } from "./board.js";
+
+// This runs while xsl preloads, so a wrong board ends the build.
+zephyrSettings();
+
+export default function startUpdater(): void {
+  const { board, infoAddress } = zephyrSettings();
+  const drives = board.drives.includes("sd") ? [defaultExportOf<() => Drive>("xsboot/hal/moddable/zephyr/sd")()] : [];
+  const hal = { ...openHal(), drives, serialLink: undefined };
+  const info = readInfo(bus, infoAddress) ?? configuredInfo();
+  if (!info) {
+    hal.console.writeLine("Fatal: this SFW knows neither its mode nor its keys: build it with xsboot manifest");
+    hal.system.reset();
+    return;
+  }
+  const firmware = startFirmware({ ...info, hal, map: board.map }, configuredApplication(), [diskSource(board.drives)]);
+  keepStepping(() => firmware.step());
+}

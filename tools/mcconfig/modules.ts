@@ -1,0 +1,77 @@
+// The modules and C files that an entry point needs, as a manifest lists them.
+import { readdirSync } from "node:fs";
+import { posix } from "node:path";
+import { buildSync } from "esbuild";
+import { packagePath } from "../files.js";
+
+/** The C behind a module's native functions. */
+const NATIVE_FILES: Readonly<Record<string, readonly string[]>> = {
+  "hal/moddable/kernels.ts": ["hal/moddable/xsboot-natives.c", "hal/moddable/xsboot-kernels.c"],
+  "hal/moddable/desktop/natives.ts": ["hal/moddable/desktop/xsboot-desktop.c"],
+  "hal/moddable/zephyr/natives.ts": ["hal/moddable/zephyr/xsboot-zephyr.c"],
+  "hal/moddable/zephyr/sd.ts": ["hal/moddable/zephyr/xsboot-sd.c"],
+  "hal/moddable/zephyr/link.ts": ["hal/moddable/zephyr/xsboot-link.c", "hal/moddable/zephyr/modTImer.h"],
+};
+
+/** XS finds a relative import by the importer's name, so names follow the folders. The prefix keeps them apart. */
+export function moduleName(file: string): string {
+  return `xsboot/${file.replace(/\.ts$/, "")}`;
+}
+
+/** Our files that `entries` import at run time, and themselves. */
+export function importedFiles(entries: readonly string[]): string[] {
+  const { metafile } = buildSync({
+    entryPoints: [...entries],
+    absWorkingDir: packagePath(""),
+    bundle: true,
+    packages: "external",
+    format: "esm",
+    metafile: true,
+    write: false,
+    outdir: "unwritten",
+    logLevel: "silent",
+  });
+  for (const [file, { imports }] of Object.entries(metafile.inputs)) {
+    const foreign = imports.find(({ path, external }) => external && (path.startsWith("node:") || path[0] === "@"));
+    if (foreign) throw new Error(`${file} imports ${foreign.path}, which an mcconfig build cannot have`);
+  }
+  return Object.keys(metafile.inputs).sort();
+}
+
+/** The desktop's bench keeps tables at its top level, and the demo, like any application, has state there. */
+function isPreloaded(file: string): boolean {
+  return !["hal/mock/", "mcconfig/desktop/", "boards/", "sfw/demo.ts"].some((start) => file.startsWith(start));
+}
+
+export interface ModuleList {
+  readonly modules: Record<string, string | string[]>;
+  readonly preload: string[];
+}
+
+/** For a manifest in `folder`. */
+export function moduleList(folder: string, files: readonly string[]): ModuleList {
+  const path = (file: string): string => posix.relative(folder, file);
+  const natives = files.flatMap((file) => NATIVE_FILES[file] ?? []).map(path);
+  return {
+    modules: {
+      ...(natives.length > 0 && { "*": natives }),
+      ...Object.fromEntries(files.map((file) => [moduleName(file), path(file)])),
+    },
+    preload: files.filter(isPreloaded).map(moduleName),
+  };
+}
+
+export function kernelsSource(): string {
+  const sources = readdirSync(packagePath("hal/xs/kernels")).filter((name) => name.endsWith(".c"));
+  return `// The kernels as one file, since the SDK has C files of the same names.
+#include "../xs/kernels/kernels-cpu.h"
+
+// mcconfig compiles no assembly, so the inner loops are those in C.
+#undef KERNELS_THUMB
+#define KERNELS_THUMB 0
+
+${sources
+  .sort()
+  .map((name) => `#include "../xs/kernels/${name}"\n`)
+  .join("")}`;
+}
