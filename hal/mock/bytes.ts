@@ -24,7 +24,7 @@ export const portableBytes: ByteOps = {
     if (mask.length < target.length) throw new RangeError("the mask is shorter than the target");
     for (let index = 0; index < target.length; index++) target[index] ^= mask[index];
   },
-  crc16Xmodem(data) {
+  crc16(data) {
     let crc = 0;
     for (let index = 0; index < data.length; index++) {
       crc ^= data[index];

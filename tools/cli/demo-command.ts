@@ -29,7 +29,9 @@ export function addDemoCommand(program: Command): void {
     .command("demo")
     .description("watch a simulated board update, lose power and revert; it makes its own key and images")
     .addArgument(
-      new Argument("[story]", "where updates come from").choices(["udisk", "sd", "isp", "aws", "aliyun"]).default("udisk"),
+      new Argument("[story]", "where updates come from")
+        .choices(["udisk", "sd", "isp", "aws", "aliyun"])
+        .default("udisk"),
     )
     .addOption(boardOption().default(evkmimxrt1060, evkmimxrt1060.name))
     .option("--json", "print one event a line")

@@ -5,15 +5,15 @@ import { messageOf } from "../../common/refusal.js";
 import { UsageError } from "../errors.js";
 import { packagePath } from "../files.js";
 import { addBuildCommand } from "./build-command.js";
-import { addConfigDefaults } from "./config-defaults.js";
 import { addCloudCommand } from "./cloud-command.js";
+import { addConfigDefaults } from "./config-defaults.js";
 import { addDemoCommand } from "./demo-command.js";
 import { addFlashCommand } from "./flash-command.js";
 import { addImageCommands } from "./image-commands.js";
 import { addInspectCommand } from "./inspect-command.js";
 import { addIspCommand } from "./isp-command.js";
-import { addProjectCommands } from "./project-commands.js";
 import { addManifestCommand } from "./manifest-command.js";
+import { addProjectCommands } from "./project-commands.js";
 import { addSimCommand } from "./sim-command.js";
 
 /** Runs the xsboot command. Returns 0 for done, 1 for refused or failed, 2 for wrong usage. */

@@ -26,8 +26,8 @@ import {
   wholeNumber,
 } from "./device-options.js";
 import { examples } from "./image-output.js";
-import { romVerifyOption } from "./rom-options.js";
 import { addIspOptions, type IspFlags, ispOptionsOf, simulatorPort } from "./isp-options.js";
+import { romVerifyOption } from "./rom-options.js";
 
 interface SimFlags extends IspFlags {
   readonly isp?: number | "pty";

@@ -1,6 +1,7 @@
 // Whether a board has what is asked of it.
-import { BOARDS } from "../../boards/index.js";
+
 import type { Board } from "../../boards/board.js";
+import { BOARDS } from "../../boards/index.js";
 import type { Mode } from "../../common/flash-map.js";
 import type { DriveKind } from "../../hal/drive.js";
 import { UsageError } from "../errors.js";
