@@ -9,6 +9,7 @@ export const nativeBytes: ByteOps = Object.freeze({
   isFilled: native("xsboot_isFilled"),
   xor: native("xsboot_xor"),
   crc32: native("xsboot_crc32"),
+  crc16Xmodem: native("xsboot_crc16Xmodem"),
 });
 
 const kernels = Object.freeze({

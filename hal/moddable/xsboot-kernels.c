@@ -7,6 +7,7 @@
 #define KERNELS_THUMB 0
 
 #include "../xs/kernels/bytes.c"
+#include "../xs/kernels/crc16-xmodem.c"
 #include "../xs/kernels/crc32.c"
 #include "../xs/kernels/limbs.c"
 #include "../xs/kernels/modular.c"

@@ -28,6 +28,11 @@ void xsboot_crc32(xsMachine *the) {
   xsmcSetNumber(xsResult, bytesCrc32(data.bytes, data.size, word(the, 1)));
 }
 
+void xsboot_crc16Xmodem(xsMachine *the) {
+  const View data = input(the, 0, ANY_SIZE);
+  xsmcSetInteger(xsResult, bytesCrc16Xmodem(data.bytes, data.size, word(the, 1)));
+}
+
 // A hash's state is an ArrayBuffer.
 static Sha256 *hashState(xsMachine *the) { return (Sha256 *)output(the, 0, sizeof(Sha256)).bytes; }
 
