@@ -4,7 +4,7 @@ export const MAX_SERIAL_READ = 512;
 
 /** A UART that finds the host's rate. It may be the console's, so SBL prints nothing while a host has it. */
 export interface SerialLink {
-  /** Waits for a ping (0x5A 0xA6) at any rate. If one comes, it is consumed, and its rate holds from then on. */
+  /** Waits for a ping (0x5A 0xA6) at any rate that the UART can find. If one comes, it is consumed, and its rate holds from then on. */
   awaitPing(timeoutMs: number): boolean;
   /**
    * Reads `count` bytes to the start of `into`, or fewer if the line falls silent for `timeoutMs`, and returns how many.

@@ -8,10 +8,12 @@ const CT32BIT0FCLKSEL = CLKCTL1 + 0x7a0;
 const CLOCK_OK = 1;
 const ALL_OUTPUTS = 0x1f;
 
+export const ROM_TREE = 0x1302f000;
+
 export const openBoard: OpenBoard = (bus) =>
   openRtxxx(bus, {
     geometry: evkmimxrt500.flash,
-    rom: { tree: 0x1302f000, instance: 1 },
+    rom: { tree: ROM_TREE, instance: 1 },
     flashReset: { port: 4, pin: 5 },
     froHz: 192e6,
     startFro: (steps) => steps.poll(FROCLKSTATUS, CLOCK_OK, CLOCK_OK).write32(FRODIVOEN, ALL_OUTPUTS),

@@ -9,6 +9,8 @@ export interface CableHost {
   readonly isPresent: boolean;
   /** 115200 unless given. Only a UART's model minds it. */
   readonly baud?: number;
+  /** Only the model of a USB controller minds it. */
+  readonly isFullSpeed?: boolean;
   /** Whether it lives in virtual time, so that polling it costs nothing. */
   readonly isVirtual: boolean;
   deliver(data: Uint8Array, now: number): void;

@@ -13,12 +13,28 @@ function poll(target: SequenceTarget, address: number, mask: number, value: numb
   return false;
 }
 
-function send(target: SequenceTarget, [status, ready, data, text, turns]: number[]): boolean {
-  for (let next = text; target.read8(next) !== 0; next++) {
+function awaitBits(target: SequenceTarget, [address, mask, value, counter, ticks]: number[]): boolean {
+  if (poll(target, address, mask, value, 1)) return true;
+  for (const start = target.read32(counter); (target.read32(counter) - start) >>> 0 < ticks; ) {
+    if (poll(target, address, mask, value, 1)) return true;
+  }
+  return poll(target, address, mask, value, 1);
+}
+
+function send(target: SequenceTarget, [status, ready, data, from, turns, count]: number[]): boolean {
+  for (let done = 0; done < count; done++) {
     if (!poll(target, status, ready, ready, turns)) return false;
-    target.write32(data, target.read8(next));
+    target.write32(data, target.read8(from + done));
   }
   return true;
+}
+
+function receive(target: SequenceTarget, [status, ready, data, to, counter, ticks, count]: number[]): number {
+  let done = 0;
+  for (; done < count && awaitBits(target, [status, ready, ready, counter, ticks]); done++) {
+    target.write8(to + done, target.read32(data) & 0xff);
+  }
+  return done;
 }
 
 /** A step that neither branches nor gives a result. False if it waited in vain. */
@@ -45,6 +61,8 @@ function perform(target: SequenceTarget, opcode: number, operands: number[]): bo
     case op.SWEEP:
       for (let index = 0; index < d; index++) target.write32(a, (b + c * index) >>> 0);
       return true;
+    case op.AWAIT:
+      return awaitBits(target, operands);
     case op.SEND:
       return send(target, operands);
     case op.BARRIER:
@@ -67,6 +85,7 @@ export function runSequence(target: SequenceTarget, words: Uint32Array): number 
     const operands = Array.from(words.subarray(at + 1, next));
     if (opcode === op.CLEANUP) skipping = false;
     else if (skipping) continue;
+    else if (opcode === op.RECEIVE) result = receive(target, operands);
     else if (opcode === op.CALL || opcode === op.CALL_UNMASKED) {
       result = target.call(operands[0], operands.slice(1)) >>> 0;
     } else if (opcode === op.REPEAT) {

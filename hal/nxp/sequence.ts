@@ -16,6 +16,13 @@ export const BARRIER = 11;
 export const DELAY = 12;
 export const CLEANUP = 13;
 export const CALL_UNMASKED = 14;
+export const AWAIT = 15;
+export const RECEIVE = 16;
+
+/** Where these operands are in their steps, for a caller that changes them between runs. */
+export const SEND_COUNT = 6;
+export const RECEIVE_TICKS = 6;
+export const RECEIVE_COUNT = 7;
 
 export const MAX_ARGUMENTS = 6;
 
@@ -25,7 +32,7 @@ export const TIMED_OUT = 0xffff0000;
 /** A register read takes 10 ns or more, so this is at least 10 ms. */
 const POLL_TURNS = 1000000;
 
-/** Builds the words for `Bus.run`, which returns what the last `call` returned, or 0. Accesses are 32 bits unless named. */
+/** Builds the words for `Bus.run`, which returns the last `call` or `receive`'s result, or 0. Accesses are 32 bits unless named. */
 export class Sequence {
   readonly words: number[] = [];
 
@@ -73,9 +80,29 @@ export class Sequence {
     return this;
   }
 
-  /** Writes each byte before the first zero at `text` to `data`, once the `ready` bit of `status` is set. */
-  send(status: number, ready: number, data: number, text: number): this {
-    this.words.push(SEND + 0x500, status, ready, data, text, POLL_TURNS);
+  /** `poll`, for as long as the register `counter` takes to rise by `ticks`. */
+  await(address: number, mask: number, value: number, counter: number, ticks: number): this {
+    this.words.push(AWAIT + 0x500, address, mask, value, counter, ticks);
+    return this;
+  }
+
+  /** Writes `count` bytes of memory to `data`, each once the `ready` bit of `status` is set. */
+  send(status: number, ready: number, data: number, from: number, count: number): this {
+    this.words.push(SEND + 0x600, status, ready, data, from, POLL_TURNS, count);
+    return this;
+  }
+
+  /** The reverse of `send`, with an `await` before each byte. Its result is the number of bytes that came in time. */
+  receive(
+    status: number,
+    ready: number,
+    data: number,
+    to: number,
+    counter: number,
+    ticks: number,
+    count: number,
+  ): this {
+    this.words.push(RECEIVE + 0x700, status, ready, data, to, counter, ticks, count);
     return this;
   }
 

@@ -1,6 +1,6 @@
 import type { Console } from "../console.js";
 import type { Bus } from "./bus.js";
-import { Sequence } from "./sequence.js";
+import { SEND_COUNT, Sequence } from "./sequence.js";
 
 /** The addresses and bits of a UART that is already set up. */
 export interface Transmitter {
@@ -16,13 +16,13 @@ const CAPACITY = 3 * PIECE_LENGTH;
 
 /** A UART that never becomes ready loses the text, and does not stop the program. */
 export function serialConsole(bus: Bus, { status, ready, data }: Transmitter): Console {
-  const buffer = bus.reserve(CAPACITY + 1, 4);
-  const send = new Sequence().send(status, ready, data, buffer).build();
+  const buffer = bus.reserve(CAPACITY, 4);
+  const send = new Sequence().send(status, ready, data, buffer, 0).build();
   return {
     writeLine(text: string): void {
       const line = `${text}\r\n`;
       for (let start = 0; start < line.length; start += PIECE_LENGTH) {
-        bus.write8(buffer + bus.writeText(buffer, CAPACITY, line.slice(start, start + PIECE_LENGTH)), 0);
+        send[SEND_COUNT] = bus.writeText(buffer, CAPACITY, line.slice(start, start + PIECE_LENGTH));
         bus.run(send);
       }
     },

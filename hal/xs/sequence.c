@@ -5,7 +5,10 @@
 
 #pragma GCC optimize("no-jump-tables", "no-tree-switch-conversion")
 
-enum { WRITE8 = 1, WRITE16, WRITE32, MODIFY, POLL, REPEAT, COPY, SWEEP, SEND, CALL, BARRIER, DELAY, CLEANUP, CALL_UNMASKED };
+enum {
+  WRITE8 = 1, WRITE16, WRITE32, MODIFY, POLL, REPEAT, COPY, SWEEP, SEND, CALL, BARRIER, DELAY, CLEANUP, CALL_UNMASKED,
+  AWAIT, RECEIVE
+};
 
 #define TIMED_OUT 0xffff0000u
 #define INLINE static inline __attribute__((always_inline))
@@ -19,12 +22,28 @@ INLINE bool poll(uint32_t address, uint32_t mask, uint32_t value, uint32_t turns
   return false;
 }
 
+INLINE bool await(uint32_t address, uint32_t mask, uint32_t value, uint32_t counter, uint32_t ticks) {
+  if ((AT(uint32_t, address) & mask) == value) return true;
+  const uint32_t start = AT(uint32_t, counter);
+  do
+    if ((AT(uint32_t, address) & mask) == value) return true;
+  while (AT(uint32_t, counter) - start < ticks);
+  return (AT(uint32_t, address) & mask) == value;
+}
+
 INLINE bool send(const uint32_t *operand) {
-  for (uint32_t next = operand[3]; AT(uint8_t, next); next++) {
+  for (uint32_t done = 0; done < operand[5]; done++) {
     if (!poll(operand[0], operand[1], operand[1], operand[4])) return false;
-    AT(uint32_t, operand[2]) = AT(uint8_t, next);
+    AT(uint32_t, operand[2]) = AT(uint8_t, operand[3] + done);
   }
   return true;
+}
+
+INLINE uint32_t receive(const uint32_t *operand) {
+  uint32_t done = 0;
+  for (; done < operand[6] && await(operand[0], operand[1], operand[1], operand[4], operand[5]); done++)
+    AT(uint8_t, operand[3] + done) = (uint8_t)AT(uint32_t, operand[2]);
+  return done;
 }
 
 // The caller pops the arguments, so a function that takes fewer than six ignores the rest.
@@ -57,6 +76,7 @@ INLINE bool perform(uint32_t opcode, const uint32_t *operand) {
   case SWEEP:
     for (uint32_t index = 0; index < operand[3]; index++) AT(uint32_t, operand[0]) = operand[1] + operand[2] * index;
     return true;
+  case AWAIT: return await(operand[0], operand[1], operand[2], operand[3], operand[4]);
   case SEND:
     return send(operand);
   case BARRIER:
@@ -79,6 +99,7 @@ __attribute__((section(".ramfunc"), noinline)) uint32_t sequenceRun(const uint32
     next += 1 + length;
     if (opcode == CLEANUP) skipping = false;
     else if (skipping) continue;
+    else if (opcode == RECEIVE) result = receive(operand);
     else if (opcode == CALL) result = call(operand, length);
     else if (opcode == CALL_UNMASKED) {
       __asm__ volatile("cpsie i" ::: "memory");

@@ -9,8 +9,8 @@ export interface Channel {
   /** The last packet received is the first `length` bytes of this. The next call of any method may overwrite it. */
   readonly packet: Uint8Array;
   readonly length: number;
-  /** Waits for the first sign of a host. */
-  listen(timeoutMs: number): boolean;
+  /** Waits a moment for the first sign of a host. The channels take turns at this. */
+  listen(): boolean;
   /** Returns the packet's kind, or NOTHING. */
   receive(timeoutMs: number): number;
   /** Returns ACK, ABORT if the host wants no more data, or NOTHING. */

@@ -3,6 +3,9 @@ import { HID_REPORT_LENGTH, type HidLink } from "../../hal/isp-links.js";
 import { type Channel, NOTHING, PATIENCE_MS } from "./channel.js";
 import { ACK, COMMAND, COMMAND_IN, COMMAND_OUT, DATA, DATA_IN, DATA_OUT, REPORT_HEADER_LENGTH } from "./protocol.js";
 
+/** Short, since a ping at an unusual rate is missed meanwhile. */
+const TURN_MS = 2;
+
 /** USB does the checking and the acknowledging itself. An empty packet aborts a data phase. */
 export class HidChannel implements Channel {
   readonly maxPacket = HID_REPORT_LENGTH - REPORT_HEADER_LENGTH;
@@ -20,8 +23,8 @@ export class HidChannel implements Channel {
     this.packet = this.#report.subarray(REPORT_HEADER_LENGTH);
   }
 
-  listen(timeoutMs: number): boolean {
-    if (this.receive(timeoutMs) === COMMAND) this.#held = COMMAND;
+  listen(): boolean {
+    if (this.receive(TURN_MS) === COMMAND) this.#held = COMMAND;
     return this.#held === COMMAND;
   }
 

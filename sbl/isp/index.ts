@@ -11,9 +11,6 @@ import type { IspOptions } from "./options.js";
 import { SerialChannel } from "./serial-channel.js";
 import { type Commands, Session } from "./session.js";
 
-/** How long SBL listens on one link before it turns to the other. A USB host allows 50 ms for some requests. */
-const TURN_MS = 20;
-
 /** `boot`, with a turn for a host first. It never returns: with no image it waits for good. */
 export function bootWithIsp(device: Device, options: IspOptions, commands: Commands = COMMANDS): never {
   const host = (timeoutMs: number): boolean => admitHost(device, options, commands, timeoutMs);
@@ -51,7 +48,7 @@ function admitHost(device: Device, options: IspOptions, commands: Commands, time
   let outcome: Session["outcome"];
   while (!outcome && hal.clock.now() < deadline) {
     hal.watchdog.feed();
-    const channel = channels.find((candidate) => candidate.listen(TURN_MS));
+    const channel = channels.find((candidate) => candidate.listen());
     if (!channel) continue;
     closeAll(channel);
     const session = new Session(device, options, channel, commands);

@@ -3,6 +3,8 @@ import { MAX_SERIAL_READ, type SerialLink } from "../../hal/isp-links.js";
 import { type Channel, NOTHING, PATIENCE_MS } from "./channel.js";
 import { ABORT, ACK, COMMAND, DATA, FRAME_HEADER_LENGTH, NAK, PING, PING_RESPONSE, START } from "./protocol.js";
 
+/** USB goes unanswered meanwhile, and its host allows 50 ms for some requests. */
+const TURN_MS = 20;
 /** The longest silence inside a frame. It is over before a host repeats its ping. */
 const GAP_MS = 200;
 /** After a bad frame, this much silence shows that its end has passed. */
@@ -33,8 +35,8 @@ export class SerialChannel implements Channel {
     this.#link = link;
   }
 
-  listen(timeoutMs: number): boolean {
-    const isHeard = this.#link.awaitPing(timeoutMs);
+  listen(): boolean {
+    const isHeard = this.#link.awaitPing(TURN_MS);
     if (isHeard) this.#answerPing();
     return isHeard;
   }

@@ -30,7 +30,7 @@ const TOY_MODEL = {
     const alarm = chip.timer(() => chip.setInterrupt(0, true));
     const device = registerBlock("TOY", DEVICE, {
       STATUS: { offset: 0, reset: 1 },
-      DATA: { offset: 4, write: (byte) => chip.transmit(byte) },
+      DATA: { offset: 4, write: (byte) => chip.serial.transmit(byte, 115200) },
       WATCHDOG_MS: { offset: 8, write: (ms) => chip.watchdog.start(ms) },
       BUSY: { offset: 12, write: (isBusy) => chip.window.setUnreadable(isBusy ? "the flash is busy" : undefined) },
       ERASE: { offset: 16, write: (offset) => chip.flash.erase(offset) },

@@ -26,6 +26,7 @@ import {
   wholeNumber,
 } from "./device-options.js";
 import { examples } from "./image-output.js";
+import { addIspOptions, type IspFlags, ispOptionsOf } from "./isp-options.js";
 import { type RomFlags, romKeysOption, romVerifyOption, rootOption, signerOf } from "./rom-options.js";
 import { versionArgument } from "./sign-options.js";
 
@@ -36,7 +37,8 @@ const CLOUDS: readonly CloudVendor[] = ["aws", "aliyun"];
 
 type Source = DriveKind | CloudVendor;
 
-interface BuildFlags extends RomFlags {
+interface BuildFlags extends RomFlags, IspFlags {
+  readonly isp?: boolean;
   readonly board: Board;
   readonly target: "sim" | "arm";
   readonly app?: string;
@@ -54,7 +56,7 @@ interface BuildFlags extends RomFlags {
 }
 
 export function addBuildCommand(program: Command): void {
-  program
+  const command = program
     .command("build")
     .description("build sfw.bin, for a board also sbl.bin, and with a private key newapp.bin and factory.bin")
     .addOption(boardOption().makeOptionMandatory())
@@ -76,6 +78,9 @@ export function addBuildCommand(program: Command): void {
     .option("--no-bytecode", "override the configuration")
     .option("--no-standalone", "override the configuration")
     .requiredOption("-o, --out <folder>", "where the files go")
+    .option("--isp", "arm: SBL listens for a host at each boot (the default)")
+    .option("--no-isp", "arm: leave ISP out of SBL");
+  addIspOptions(command, "arm")
     .addHelpText("after", examples("build --board evkmimxrt1060 --target arm --key key.pem --app app.ts --out out"))
     .action(build);
 }
@@ -110,7 +115,8 @@ async function build(flags: BuildFlags): Promise<void> {
   else {
     const { buildArm } = await import("../build/arm/index.js");
     const { app: application, out, bytecode } = flags;
-    const options = { board, mode, keys: keys.map(trustedKeyOf), application, out, bytecode, standalone };
+    const isp = flags.isp === false ? undefined : ispOptionsOf(flags, "arm");
+    const options = { isp, board, mode, keys: keys.map(trustedKeyOf), application, out, bytecode, standalone };
     for (const line of (await buildArm({ ...options, factory: release, signer })).report) printLine(line);
   }
   const needed = board.romVerify ? "--rom-keys" : "a private --key";

@@ -2,6 +2,7 @@
 import type { Board } from "../../boards/board.js";
 import type { Flash } from "../../hal/flash.js";
 import type { Bench } from "../sim/executor.js";
+import type { SerialWire } from "./serial-wire.js";
 
 export type AccessSize = 1 | 2 | 4;
 export type ResetCause = "power" | "software" | "watchdog" | "lockup";
@@ -98,8 +99,8 @@ export interface Chip {
   readonly watchdog: Timer;
   /** The level of a device interrupt, numbered from 0 as in NXP's IRQn_Type. */
   setInterrupt(irq: number, level: boolean): void;
-  /** A byte leaves the console UART. */
-  transmit(byte: number): void;
+  /** The console UART's lines. */
+  readonly serial: SerialWire;
   /** Throws, to unwind whatever is running. */
   reset(cause: ResetCause): never;
 }

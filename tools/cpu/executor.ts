@@ -41,11 +41,12 @@ export function createCpuExecutor(bench: Pick<Bench, "board" | "mock">, options:
       soc.start(cause);
       cause = "power";
       const machine = new Machine(soc, observer);
-      let end: BootEnd = "power-cut";
+      let end: BootEnd = "idle";
       try {
-        mock.processor.run(() => {
+        const halt = mock.processor.run(() => {
           end = machine.run(isIdle);
         });
+        if (halt) end = halt.reason === "idle" ? "idle" : "power-cut";
       } catch (error) {
         if (!(error instanceof ChipReset)) throw error;
         cause = error.cause;

@@ -18,6 +18,7 @@ export class Pace {
   #sinceLife = 0;
   #sinceWork = 0;
   #feeds = 0;
+  #waits = 0;
 
   constructor(soc: Soc) {
     this.#soc = soc;
@@ -34,6 +35,8 @@ export class Pace {
 
   /** Counts instructions, and gives the time that they take. */
   execute(count: number): number {
+    if (this.#waits !== this.#soc.waits) this.noteWork();
+    this.#waits = this.#soc.waits;
     if (this.#feeds !== this.#soc.watchdogFeeds) this.#sinceLife = 0;
     this.#feeds = this.#soc.watchdogFeeds;
     const ms = count * this.msPerInstruction();
@@ -42,7 +45,7 @@ export class Pace {
     return ms;
   }
 
-  /** The program has slept or written to the flash. */
+  /** The program has slept, waited for a host or written to the flash. */
   noteWork(): void {
     this.#sinceLife = 0;
     this.#sinceWork = 0;

@@ -21,6 +21,7 @@ import {
   type SystemControl,
   type SystemControlListener,
 } from "./scs/system-control.js";
+import { SerialWire } from "./serial-wire.js";
 
 /** What a register access takes. */
 export const ACCESS_MS = 0.001;
@@ -37,7 +38,7 @@ export class ChipReset extends Error {
   }
 }
 
-type SocMock = Pick<MockBoard, "flash" | "clock" | "cipher">;
+type SocMock = Pick<MockBoard, "flash" | "clock" | "cipher" | "cables">;
 
 export class Soc implements Chip, SystemControlListener {
   readonly board: Board;
@@ -45,13 +46,15 @@ export class Soc implements Chip, SystemControlListener {
   readonly window: FlashView;
   readonly memory: AddressSpace;
   readonly watchdog: Timer;
-  readonly transmit: (byte: number) => void;
+  readonly serial: SerialWire;
   hardware!: Hardware;
   system!: SystemControl;
   /** What the watchdog was last started with, while it runs. */
   watchdogMs: number | undefined;
   watchdogFeeds = 0;
   flashWrites = 0;
+  /** How often the program has waited on the serial line. */
+  waits = 0;
   encryptsWrites = false;
   onInterrupt = (): void => {};
   /** Called when a timer is started. */
@@ -64,10 +67,10 @@ export class Soc implements Chip, SystemControlListener {
   #nvic!: Nvic;
 
   /** A chip that has just been powered, on the mock's flash and clock. */
-  constructor(board: Board, model: ChipModel, mock: SocMock, transmit: Chip["transmit"]) {
+  constructor(board: Board, model: ChipModel, mock: SocMock, print: (byte: number) => void) {
     const { flash } = mock;
     this.board = board;
-    this.transmit = transmit;
+    this.serial = new SerialWire(this, mock.cables, print);
     this.#model = model;
     this.#mock = mock;
     this.#clock = mock.clock;
@@ -126,6 +129,11 @@ export class Soc implements Chip, SystemControlListener {
 
   spend(ms: number): void {
     this.#clock.sleep(ms);
+  }
+
+  idle(ms: number): void {
+    this.waits++;
+    this.spend(ms);
   }
 
   timer(onExpiry: () => void): Timer {

@@ -8,6 +8,7 @@ export type Script<Result> = (client: IspClient, line: Line) => Talk<Result>;
 export class VirtualHost<Result> implements CableHost {
   readonly isVirtual = true;
   baud: number | undefined;
+  isFullSpeed = false;
   readonly #talk: Talk<Result>;
   readonly #outbox: Uint8Array[] = [];
   #now = 0;

@@ -2,6 +2,7 @@
 // the CPU waits for the flash, provided that `now` is called once in the 36 hours that the counter takes to wrap.
 import type { Clock } from "../../clock.js";
 import type { Bus } from "../bus.js";
+import type { Counter } from "../core-clock.js";
 import { clearPendingInterrupt, sleepUntilInterrupt } from "../cortex-m.js";
 import { runChecked, Sequence } from "../sequence.js";
 
@@ -24,6 +25,11 @@ const TICKS_PER_MS = 32.768;
 /** A compare value nearer than this might reach the timer's clock domain too late to match. */
 const MIN_SLEEP_TICKS = 4;
 const MAX_SLEEP_TICKS = 0x40000000;
+
+/** It runs from the clock's first use. */
+export function gptCounter(base: number): Counter {
+  return { address: base + CNT, ticksPerMs: TICKS_PER_MS };
+}
 
 export class GptClock implements Clock {
   readonly #bus: Bus;

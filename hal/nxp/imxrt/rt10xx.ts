@@ -48,6 +48,14 @@ export const GPIO_AD_B0_12: Pad = {
   config: 0x10b0,
 };
 
+/** Its input there. */
+export const GPIO_AD_B0_13: Pad = {
+  muxRegister: 0x401f80f0,
+  alternative: 2,
+  configRegister: 0x401f82e0,
+  config: 0x10b0,
+};
+
 const ROM_TREE_POINTER = 0x0020001c;
 
 /** The address of the ROM's FlexSPI NOR driver table. The RT1010 has none. */

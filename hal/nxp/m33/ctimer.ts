@@ -1,6 +1,7 @@
 // The clock, on a CTIMER. It counts by itself, so it stays right however long a flash operation takes.
 import type { Clock } from "../../clock.js";
 import type { Bus } from "../bus.js";
+import type { Counter } from "../core-clock.js";
 import { sleepUntilInterrupt } from "../cortex-m.js";
 import type { Sequence } from "../sequence.js";
 
@@ -19,6 +20,10 @@ const TICKS_PER_MS = 10;
 const LONGEST_NAP = 0x40000000;
 
 export const CTIMER0_IRQ = 10;
+
+export function ctimerCounter(base: number): Counter {
+  return { address: base + TC, ticksPerMs: TICKS_PER_MS };
+}
 
 export function startCtimer(steps: Sequence, base: number, clockHz: number): void {
   steps

@@ -20,9 +20,9 @@ const ALL_FLAGS = 0xf;
 const MHZ_PER_WAIT_STATE = 11;
 
 const ROM_VERSION = 0x130010f4;
-const ROM_FLASH_DRIVER = 0x13001100;
-const CONFIG_LENGTH = 60;
-const CONFIG_MHZ = 40;
+export const ROM_FLASH_DRIVER = 0x13001100;
+export const CONFIG_LENGTH = 60;
+export const CONFIG_MHZ = 40;
 const ERASE_KEY = 0x6b65666c;
 /** The unit that has check bits, which the controller reads at a time. */
 const FLASH_WORD = 16;
@@ -47,12 +47,16 @@ interface RomEntries {
   readonly read: number;
 }
 
+export function isRevision1B(bus: Bus): boolean {
+  return ((bus.read32(ROM_VERSION) >> 16) & 0xff) === 3;
+}
+
 /** No revision's table lists `read`, and NXP's driver bypasses two entries of revision 0A's. */
 function findEntries(bus: Bus): RomEntries {
   const table = bus.read32(ROM_FLASH_DRIVER);
   const init = bus.read32(table + 4);
   const verifyErase = bus.read32(table + 16);
-  if (((bus.read32(ROM_VERSION) >> 16) & 0xff) !== 3) {
+  if (!isRevision1B(bus)) {
     return { init, verifyErase, erase: 0x1300413b, program: 0x1300419d, read: 0x130043a3 };
   }
   if ((bus.read32(DIEID) & 0xf) === 0) throw new Error("this boot ROM is not an LPC55S69's");

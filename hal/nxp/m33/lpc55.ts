@@ -7,6 +7,7 @@ import { Sequence } from "../sequence.js";
 import { type Gate, release } from "./gate.js";
 import { Lpc55Flash, setFlashTiming } from "./lpc55-flash.js";
 import { openPeripherals } from "./peripherals.js";
+import type { UsartWiring } from "./usart.js";
 import type { WwdtOptions } from "./wwdt.js";
 
 const PRESETCTRL0 = 0x40000100;
@@ -26,6 +27,7 @@ const CTIMER0 = 0x40008000;
 const WWDT = 0x4000c000;
 const FRO192M_CTRL = 0x40013010;
 const USART0 = 0x40086000;
+const GPIO_PIN0 = 0x4008e100;
 
 const IOCON_CLOCK = 1 << 13;
 const FRO_12_AND_96_MHZ = 0x40004000;
@@ -35,7 +37,7 @@ const FLEXCOMM_FROM_12_MHZ = 2;
 const FROM_96_MHZ = 3;
 const NO_FRACTION = 0xff;
 const DIGITAL_FLEXCOMM_PIN = 0x101;
-const CORE_MHZ = 96;
+export const CORE_MHZ = 96;
 
 export function gate(index: number, bit: number): Gate {
   return { clock: AHBCLKCTRL0 + 4 * index, reset: PRESETCTRL0 + 4 * index, stride: 0x20, bit };
@@ -48,6 +50,10 @@ function startWatchdogClock(steps: Sequence): void {
 
 export function lpc55Watchdog(): WwdtOptions {
   return { base: WWDT, gate: gate(0, 1 << 22), startClock: startWatchdogClock };
+}
+
+export function lpc55Usart(): UsartWiring {
+  return { base: USART0, ctimer: CTIMER0, level: { register: GPIO_PIN0, bit: 1 << 29, gate: gate(0, 1 << 14) } };
 }
 
 export function openLpc55(bus: Bus, geometry: FlashGeometry): BoardSupport {

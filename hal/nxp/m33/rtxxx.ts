@@ -8,6 +8,7 @@ import { Sequence } from "../sequence.js";
 import type { Gate } from "./gate.js";
 import { openPeripherals } from "./peripherals.js";
 import { enableCache, FLEXSPI, type NorRom, openOctalFlash } from "./rtxxx-flash.js";
+import type { UsartWiring } from "./usart.js";
 import type { WwdtOptions } from "./wwdt.js";
 
 export const RSTCTL0 = 0x40000000;
@@ -28,7 +29,8 @@ const PDRUNCFG0_CLR = 0x40002630;
 const PIO0_1 = 0x40004004;
 const PIO0_2 = 0x40004008;
 const WWDT0 = 0x4000e000;
-const CTIMER0 = 0x40028000;
+export const CTIMER0 = 0x40028000;
+const GPIO_PIN0 = 0x40102100;
 const USART0 = 0x40106000;
 const BOOT_CFG1_SHADOW = 0x40130184;
 
@@ -103,6 +105,11 @@ function startWatchdogClock(steps: Sequence): void {
 
 export function rtxxxWatchdog(): WwdtOptions {
   return { base: WWDT0, gate: gate(CLKCTL0, RSTCTL0, 2, 1 << 1), startClock: startWatchdogClock };
+}
+
+export function rtxxxUsart(): UsartWiring {
+  const level = { register: GPIO_PIN0, bit: 1 << 2, gate: gate(CLKCTL1, RSTCTL1, 1, 1 << 0) };
+  return { base: USART0, ctimer: CTIMER0, level };
 }
 
 export function openRtxxx(bus: Bus, options: RtxxxOptions): BoardSupport {

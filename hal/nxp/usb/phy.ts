@@ -43,8 +43,13 @@ const TX_CALIBRATION = 0xf0f0f;
 const EVK_CALIBRATION = 0x6060c;
 const MULTIPLIER_AND_CALIBRATION = 0x1f;
 
-export function resetPhy(bus: Bus, phy: number): void {
+/** As after power-on: no power to the lines, and no clock. */
+export function stopPhy(bus: Bus, phy: number): void {
   bus.write32(phy + CTRL + SET, SOFT_RESET);
+}
+
+export function resetPhy(bus: Bus, phy: number): void {
+  stopPhy(bus, phy);
   bus.write32(phy + CTRL + CLEAR, SOFT_RESET);
   bus.write32(phy + CTRL + CLEAR, CLOCK_GATE);
 }

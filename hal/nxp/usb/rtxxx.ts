@@ -27,6 +27,7 @@ const PDRUNCFG0_SET = 0x40002620;
 const PDRUNCFG0_CLR = 0x40002630;
 const USBPHY = 0x4013b000;
 const USB_RAM = 0x40140000;
+export const USBHSD = 0x40144000;
 const USBHSH = 0x40145000;
 
 const CRYSTAL_PD = 1 << 13;

@@ -7,6 +7,7 @@ import type { Mode } from "../../../common/flash-map.js";
 import { Refusal } from "../../../common/refusal.js";
 import type { TrustedKey } from "../../../common/signature.js";
 import { formatVersion } from "../../../common/version.js";
+import type { IspOptions } from "../../../sbl/isp/options.js";
 import { ArmToolchain } from "../../engine/arm-toolchain.js";
 import { ENGINE_NAME } from "../../engine/built-ins.js";
 import { BytecodeCompiler } from "../../engine/compile.js";
@@ -37,6 +38,8 @@ export interface ArmBuildOptions {
   readonly bytecode?: boolean;
   /** Also write a signed SFW, alone and with SBL. */
   readonly factory?: Release;
+  /** Without it SBL has no ISP. */
+  readonly isp?: IspOptions;
   /** Signs what the boot ROM starts. */
   readonly signer?: Signer;
 }

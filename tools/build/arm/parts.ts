@@ -5,6 +5,7 @@ import { imageCapacity } from "../../../common/flash-map.js";
 import { encodePayload } from "../../../common/payload.js";
 import { MAX_ROM_SIGNATURE_LENGTH } from "../../../hal/rom.js";
 import { type BuildInfo, INFO_OFFSET } from "../../../hal/xs/info-block.js";
+import type { IspOptions } from "../../../sbl/isp/options.js";
 import type { ArmToolchain } from "../../engine/arm-toolchain.js";
 import { type Edition, ENGINE_NAME } from "../../engine/built-ins.js";
 import type { BytecodeCompiler } from "../../engine/compile.js";
@@ -31,7 +32,7 @@ export interface Part {
   readonly native?: NativeProgram;
 }
 
-type Product = Pick<BuildInfo, "mode" | "keys"> & { readonly board: Board };
+type Product = Pick<BuildInfo, "mode" | "keys"> & { readonly board: Board; readonly isp?: IspOptions };
 
 interface Linked {
   readonly native: NativeProgram;
@@ -55,7 +56,7 @@ export class PartMaker {
   }
 
   async bootloader(): Promise<Part> {
-    const source = bootloaderEntry(this.#product.board, this.#bootAddress + INFO_OFFSET);
+    const source = bootloaderEntry(this.#product.board, this.#bootAddress + INFO_OFFSET, this.#product.isp);
     const program = await compileEntry(this.#compiler, source, "sbl", { classesOnly: true });
     return this.#bootable("sbl", await this.#link(program, "sbl", this.#bootAddress));
   }

@@ -1,6 +1,7 @@
 // Bundles SBL or SFW for a board and compiles it to bytecode.
 import type { Board } from "../../../boards/board.js";
 import { Refusal } from "../../../common/refusal.js";
+import type { IspOptions } from "../../../sbl/isp/options.js";
 import type { Edition } from "../../engine/built-ins.js";
 import type { BytecodeCompiler } from "../../engine/compile.js";
 import { packagePath } from "../../files.js";
@@ -9,7 +10,7 @@ import { sourcesCode } from "../sources.js";
 
 const own = (path: string): string => specifier(packagePath(path));
 
-/** `drivers` name files of the board's folder that export `attach`. */
+/** `drivers` name files of the board's folder, and after a colon their export if it is not `attach`. */
 function entry(
   board: Board,
   infoAddresses: readonly number[],
@@ -20,18 +21,22 @@ function entry(
   const inBoard = (name: string): string => own(`boards/${board.name}/${name}.ts`);
   const facts = JSON.stringify({ flash: board.flash, map: board.map, infoAddresses });
   const names = [...(board.encryptedXip ? ["xip"] : []), ...drivers, ...(board.romVerify ? ["rom"] : [])];
-  const files = [...names.map(inBoard), ...(board.driverFile ? [specifier(board.driverFile)] : [])];
+  const files = names.map((name) => name.split(":")).map(([file, name = "attach"]) => [name, inBoard(file)]);
+  if (board.driverFile) files.push(["attach", specifier(board.driverFile)]);
   const start = board.romVerify ? `(device) => (${run})(withRomAuthority(device))` : run;
   return `import { openBoard } from ${inBoard("support")};
-    ${files.map((file, index) => `import { attach as attach${index} } from ${file};`).join("\n")}
+    ${files.map(([name, file], index) => `import { ${name} as attach${index} } from ${file};`).join("\n")}
     import { mainOf } from ${own("hal/xs/main.ts")};
     ${imports}
     ${board.romVerify ? `import { withRomAuthority } from ${own("common/rom/authority.ts")};` : ""}
     XSBOOT_MAIN = mainOf({ openBoard, attachments: [${files.map((_file, index) => `attach${index}`)}], ...${facts} }, ${start});`;
 }
 
-export function bootloaderEntry(board: Board, infoAddress: number): string {
-  return entry(board, [infoAddress], [], `import { boot } from ${own("sbl/boot.ts")};`, "boot");
+export function bootloaderEntry(board: Board, infoAddress: number, isp?: IspOptions): string {
+  if (!isp) return entry(board, [infoAddress], [], `import { boot } from ${own("sbl/boot.ts")};`, "boot");
+  const drivers = [...isp.links, ...(isp.read || isp.programFuses ? ["fuses"] : [])].map((name) => `isp:${name}`);
+  const imports = `import { bootWithIsp } from ${own("sbl/isp/index.ts")};`;
+  return entry(board, [infoAddress], drivers, imports, `(device) => bootWithIsp(device, ${JSON.stringify(isp)})`);
 }
 
 /** `require` puts off the application's top level until the board runs it. Only xsboot's own is run by the build. */

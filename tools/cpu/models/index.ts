@@ -3,6 +3,7 @@ import { Refusal } from "../../../common/refusal.js";
 import type { Bench } from "../../sim/executor.js";
 import type { AddOn, ChipModel, ChipModels } from "../chip-model.js";
 import { IMXRT_MODELS } from "./imxrt/index.js";
+import { withFuses } from "./isp/fuses.js";
 import { M33_MODELS } from "./m33/index.js";
 import { withMemoryPower } from "./m33/rtxxx-power.js";
 import { withPrince } from "./prince.js";
@@ -11,7 +12,7 @@ import { secureRom } from "./secure-rom/index.js";
 import { withUdisk } from "./usb/index.js";
 
 const MODELS: ChipModels = { ...IMXRT_MODELS, ...M33_MODELS };
-const ADD_ONS: readonly AddOn[] = [withMemoryPower, withSdSlot(), withUdisk, withPrince, secureRom];
+const ADD_ONS: readonly AddOn[] = [withMemoryPower, withSdSlot(), withUdisk, withPrince, withFuses, secureRom];
 
 /** A chip that has just been powered. */
 export function chipModelOf({ name }: Board): ChipModel {

@@ -4,10 +4,12 @@ import type { RamBank } from "../../chip-model.js";
 export interface PadFacts {
   readonly name: string;
   readonly mux: number;
-  /** The MUX_MODE that selects LPUART1's output. */
+  /** The MUX_MODE that selects LPUART1. */
   readonly mode: number;
   readonly control: number;
   readonly select?: number;
+  /** The value of `select` that connects an input to this pad. */
+  readonly daisy?: number;
 }
 
 export interface RomFacts {
@@ -39,6 +41,7 @@ export interface ChipFacts {
   /** The index of the first of the three IOMUXC_GPR registers that remap. */
   readonly remapGpr?: number;
   readonly consolePad: PadFacts;
+  readonly receivePad: PadFacts;
   readonly rom: RomFacts;
   /** MISC_DIFPROG */
   readonly silicon?: number;
@@ -94,6 +97,7 @@ export const MIMXRT1011: ChipFacts = {
   part: "quad",
   remapGpr: 27,
   consolePad: { name: "GPIO_10", mux: 0x401f8094, mode: 0, control: 0x401f8144, select: 0x401f81f4 },
+  receivePad: { name: "GPIO_09", mux: 0x401f8098, mode: 0, control: 0x401f8148, select: 0x401f81f0, daisy: 1 },
   rom: { ...ROM, size: 64 * KIB, fcbOffset: 0x400, serialMhz: [30, 50, 60, 75, 80, 100, 120, 133] },
 };
 
@@ -106,6 +110,7 @@ export const MIMXRT1021: ChipFacts = {
   flexspi: 0x402a8000,
   part: "quad",
   consolePad: { name: "GPIO_AD_B0_06", mux: 0x401f80d4, mode: 2, control: 0x401f8248 },
+  receivePad: { name: "GPIO_AD_B0_07", mux: 0x401f80d8, mode: 2, control: 0x401f824c },
   rom: { ...ROM, api: API },
 };
 
@@ -116,6 +121,7 @@ export const MIMXRT1052: ChipFacts = {
   vectors: 168,
   part: "hyperflash",
   consolePad: { name: "GPIO_AD_B0_12", mux: 0x401f80ec, mode: 2, control: 0x401f82dc },
+  receivePad: { name: "GPIO_AD_B0_13", mux: 0x401f80f0, mode: 2, control: 0x401f82e0 },
   rom: { ...ROM, serialMhz: [...ROM.serialMhz, 166], api: API },
 };
 
@@ -148,6 +154,7 @@ export function mimxrt1176(silicon: "A0" | "B0"): ChipFacts {
     flexspi: 0x400cc000,
     part: "quad",
     consolePad: { name: "GPIO_AD_24", mux: 0x400e816c, mode: 0, control: 0x400e83b0, select: 0x400e8620 },
+    receivePad: { name: "GPIO_AD_25", mux: 0x400e8170, mode: 0, control: 0x400e83b4, select: 0x400e861c, daisy: 0 },
     rom: {
       size: 256 * KIB,
       stack: 0x20241000,

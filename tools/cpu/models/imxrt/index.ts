@@ -105,7 +105,7 @@ export function imxrtModel(facts: chips.ChipFacts): ChipModel {
           ccm.block,
           controller.block,
           ...familyBlocks,
-          ...consoleUart(chip, ccm, bases, facts.consolePad),
+          ...consoleUart(chip, ccm, bases, facts),
           gpt(chip, ccm, "GPT1", bases.GPT1, facts.gptIrqs[0]),
           gpt(chip, ccm, "GPT2", bases.GPT2, facts.gptIrqs[1]),
           wdog(chip, ccm, "WDOG1", bases.WDOG1, cause),

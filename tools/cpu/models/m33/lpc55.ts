@@ -5,10 +5,11 @@ import { ctimer } from "./ctimer.js";
 import { behindGate, m33Block } from "./gates.js";
 import { lpc55Rom, type Revision } from "./lpc55-rom.js";
 import { lpc55System } from "./lpc55-system.js";
-import { usart } from "./usart.js";
+import { receivePinLevel, usart } from "./usart.js";
 import { wwdt } from "./wwdt.js";
 
 const AHBCLKCTRL0_IOCON = 0x2000;
+const AHBCLKCTRL0_GPIO0 = 0x4000;
 const AHBCLKCTRL0_WWDT = 0x400000;
 const AHBCLKCTRL1_FC0 = 0x800;
 const AHBCLKCTRL1_TIMER0 = 0x4000000;
@@ -30,12 +31,21 @@ export function lpc55Model(revision: Revision): ChipModel {
     start(chip) {
       const system = lpc55System(chip, revision === "1B" ? 1 : 0);
       const iocon = m33Block("IOCON", 0x40001000, { PIO0: { offset: 0x0, count: 32 } });
-      const isTxPinMuxed = (): boolean => (iocon.get("PIO0", 30) & (PIO_FUNC | PIO_DIGIMODE)) === (1 | PIO_DIGIMODE);
-      const wiring = { address: 0x40086000, clockHz: system.flexcommHz, isTxPinMuxed };
+      const muxed = (pin: number) => (): boolean =>
+        (iocon.get("PIO0", pin) & (PIO_FUNC | PIO_DIGIMODE)) === (1 | PIO_DIGIMODE);
+      const wiring = {
+        address: 0x40086000,
+        clockHz: system.flexcommHz,
+        isTxPinMuxed: muxed(30),
+        isRxPinMuxed: muxed(29),
+      };
       return {
         peripherals: [
           ...system.peripherals,
           behindGate(system.gate(0, AHBCLKCTRL0_IOCON), () => ({ registers: iocon })),
+          behindGate(system.gate(0, AHBCLKCTRL0_GPIO0), () => ({
+            registers: receivePinLevel(chip, 0x4008c000, 29, muxed(29)),
+          })),
           behindGate(system.gate(1, AHBCLKCTRL1_FC0), () => usart(chip, wiring)),
           behindGate(system.gate(1, AHBCLKCTRL1_TIMER0), () => ctimer(chip, 0x40008000, system.ctimerHz)),
           behindGate(system.gate(0, AHBCLKCTRL0_WWDT), () => wwdt(chip, 0x4000c000, system.watchdogHz)),

@@ -7,13 +7,15 @@ import { rtxxxClocks } from "./rtxxx-clocks.js";
 import type { RtxxxFacts } from "./rtxxx-facts.js";
 import { flashPath } from "./rtxxx-flexspi.js";
 import { bootFromFlexspi, rtxxxRom } from "./rtxxx-rom.js";
-import { usart } from "./usart.js";
+import { receivePinLevel, usart } from "./usart.js";
 import { wwdt } from "./wwdt.js";
 
 const PSCCTL0_FC0_CLK = 0x100;
+const PSCCTL1_HSGPIO0_CLK = 0x1;
 const PSCCTL2_CT32BIT0_CLK = 0x1;
 const PSCCTL2_WWDT0_CLK = 0x2;
 const PIO_FSEL = 0xf;
+const PIO_IBENA = 0x40;
 const BOOT_CFG1_FUSE = 0x61;
 
 function namesFlashResetPin(bootCfg1: number, facts: RtxxxFacts): boolean {
@@ -46,13 +48,17 @@ export function rtxxxModel(facts: RtxxxFacts): ChipModel {
         },
       });
       const isTxPinMuxed = (): boolean => (iopctl.get("PIO0", 1) & PIO_FSEL) === 1;
-      const wiring = { address: 0x40106000, clockHz: clocks.flexcommHz, isTxPinMuxed };
+      const isRxPinMuxed = (): boolean => (iopctl.get("PIO0", 2) & (PIO_FSEL | PIO_IBENA)) === (1 | PIO_IBENA);
+      const wiring = { address: 0x40106000, clockHz: clocks.flexcommHz, isTxPinMuxed, isRxPinMuxed };
       return {
         peripherals: [
           ...clocks.peripherals,
           ...path.peripherals,
           iopctl,
           ocotp,
+          behindGate(clocks.gate(1, 1, PSCCTL1_HSGPIO0_CLK), () => ({
+            registers: receivePinLevel(chip, 0x40100000, 2, isRxPinMuxed),
+          })),
           behindGate(clocks.gate(1, 0, PSCCTL0_FC0_CLK), () => usart(chip, wiring)),
           behindGate(clocks.gate(1, 2, PSCCTL2_CT32BIT0_CLK), () => ctimer(chip, 0x40028000, clocks.ctimerHz)),
           behindGate(clocks.gate(0, 2, PSCCTL2_WWDT0_CLK), () => wwdt(chip, 0x4000e000, clocks.watchdogHz)),

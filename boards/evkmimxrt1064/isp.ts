@@ -1,0 +1,1 @@
+export { fuses, uart, usb } from "../evkmimxrt1060/isp.js";
