@@ -25,6 +25,8 @@ export class SerialChannel implements Channel {
   /** The part of a header that the CRC covers. */
   readonly #header = new Uint8Array([START, 0, 0, 0]);
   readonly #short = new Uint8Array([START, 0]);
+  /** Protocol P1.3.0, no options, and the CRC of all that. */
+  readonly #pingResponse = new Uint8Array([START, PING_RESPONSE, 0, 3, 1, 0x50, 0, 0, 0xfb, 0x40]);
   /** The answer that the last frame still waits for. */
   #owed = NOTHING;
   /** Whether `packet` is a command that came in the place of an ACK. */
@@ -37,7 +39,8 @@ export class SerialChannel implements Channel {
 
   listen(): boolean {
     const isHeard = this.#link.awaitPing(TURN_MS);
-    if (isHeard) this.#answerPing();
+    // The host sends its first command as soon as it has the answer, so that waits until SBL is ready to read.
+    if (isHeard) this.#owed = PING;
     return isHeard;
   }
 
@@ -76,13 +79,8 @@ export class SerialChannel implements Channel {
   #settle(): void {
     if (this.#owed === NOTHING) return;
     this.#short[1] = this.#owed;
+    this.#link.write(this.#owed === PING ? this.#pingResponse : this.#short);
     this.#owed = NOTHING;
-    this.#link.write(this.#short);
-  }
-
-  #answerPing(): void {
-    // Protocol P1.3.0, no options, and the CRC of all that.
-    this.#link.write(new Uint8Array([START, PING_RESPONSE, 0, 3, 1, 0x50, 0, 0, 0xfb, 0x40]));
   }
 
   #crc(kind: number, packet: Uint8Array): number {
@@ -116,7 +114,7 @@ export class SerialChannel implements Channel {
         for (let reads = 0; reads < MAX_DISCARDED_READS && link.read(packet, MAX_SERIAL_READ, SETTLE_MS) > 0; ) reads++;
         this.#owed = NAK;
       } else if (type >= ACK && type <= PING) {
-        if (type === PING) this.#answerPing();
+        if (type === PING) this.#owed = PING;
         return type;
       }
       // Noise must not keep SBL from booting.

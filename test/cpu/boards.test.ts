@@ -7,6 +7,7 @@ import { FlashArray } from "../../hal/mock/flash-array.js";
 import { buildSimPayload } from "../../tools/build/sim.js";
 import { mimxrt1176 } from "../../tools/cpu/models/imxrt/facts.js";
 import { imxrtModel } from "../../tools/cpu/models/imxrt/index.js";
+import { boardModelOf } from "../../tools/cpu/models/index.js";
 import { lpc55Model } from "../../tools/cpu/models/m33/lpc55.js";
 import { packagePath } from "../../tools/files.js";
 import { parseVersion, signImage } from "../../tools/image/sign.js";
@@ -107,6 +108,8 @@ describeWith(ARM_RUN, "sbl.bin and sfw.bin", () => {
   ])("update %s on silicon %s, whose ROM differs", async (board, _silicon, model) => {
     const firmware = await scriptedFirmware(board);
     const device = firmware.device().put(2, firmware.sign("1.1.0"));
-    expect(device.run({ boots: 3, cpu: { model: model() } }).story).toEqual(UPDATE_STORY);
+    expect(device.run({ boots: 3, cpu: (bench) => ({ model: boardModelOf(bench, model()) }) }).story).toEqual(
+      UPDATE_STORY,
+    );
   });
 });

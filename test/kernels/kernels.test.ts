@@ -67,7 +67,10 @@ describeWith(ARM_NEEDS, "the byte loops' accesses, in Unicorn", () => {
   it("are aligned, inside the buffers, and whole words if the buffers are", () => {
     const cases = [...bytesCases([...range(13), 32, 35, 36, 71, 72])];
     for (const [index, { ranges, accesses }] of run(cases).entries()) {
-      const wordsOnly = ranges.every(({ address, size }) => address % 4 === 0 && size % 4 === 0);
+      // A packet for the CRC-16 is in ordinary RAM, and its bytes are taken one by one.
+      const wordsOnly =
+        cases[index].call[0] !== "bytesCrc16Xmodem" &&
+        ranges.every(({ address, size }) => address % 4 === 0 && size % 4 === 0);
       const isAllowed = ({ address, size }) =>
         address % size === 0 &&
         (size === 4 || !wordsOnly) &&

@@ -89,6 +89,7 @@ export function bootable({ board, target }) {
 export function bootRom(kit, image) {
   const { array, soc } = powerOn(kit);
   array.load(0, image);
+  soc.start("power");
   return soc.hardware.boot();
 }
 

@@ -81,7 +81,7 @@ export class Rig {
   }
 
   /** Powers on and runs. With `applications: false`, no payload does anything. */
-  run({ boots = 1, disk, cut, prepare, onEvent, applications: runsApplications = true } = {}) {
+  run({ boots = 1, disk, cut, prepare, onEvent, bootloader, applications: runsApplications = true } = {}) {
     const bench = this.powerOn();
     const { mock } = bench;
     if (disk) mock.drive("udisk").plug(disk);
@@ -97,7 +97,7 @@ export class Rig {
       guard: unguarded,
     };
     const events = [];
-    runBoots(bench, createScriptExecutor(bench, sandbox), boots, (event) => {
+    runBoots(bench, createScriptExecutor({ ...bench, bootloader }, sandbox), boots, (event) => {
       events.push(event);
       onEvent?.(event);
     });

@@ -70,6 +70,7 @@ export class SerialWire {
   /** A byte leaves the chip. A host in virtual time answers without delay, which no real one does. */
   transmit(byte: number, baud: number): void {
     this.update();
+    if (this.receiver?.baud() === undefined) this.#isInSession = false;
     if (!this.#isInSession) this.#print(byte);
     const host = this.#cables.hosts.uart;
     if (!host || !(host.isVirtual || this.#isInSession) || !isNear(baud, this.#hostBaud)) return;
@@ -81,7 +82,6 @@ export class SerialWire {
   update(): void {
     const now = this.#time.now();
     const baud = this.receiver?.baud();
-    if (baud === undefined) this.#isInSession = false;
     for (let frame = this.#frames[0]; frame; frame = this.#frames[0]) {
       for (; this.#bits < FRAME_BITS && frame.start + this.#bits * frame.bitMs <= now; this.#bits++) {
         if (levelOf(frame, this.#bits - 1) > levelOf(frame, this.#bits)) this.falls++;
@@ -101,7 +101,7 @@ export class SerialWire {
     const now = this.#time.now();
     if (this.#frames.length === 0) this.#fetch(now);
     const [frame] = this.#frames;
-    if (!frame) this.#time.idle(this.#cables.hosts.uart?.isPresent ? SILENCE_MS.attended : SILENCE_MS.deserted);
+    if (!frame) this.#time.idle(this.#cables.isAttended ? SILENCE_MS.attended : SILENCE_MS.deserted);
     else {
       let bit = event === "edge" ? this.#bits : FRAME_BITS;
       while (bit < FRAME_BITS && levelOf(frame, bit) === levelOf(frame, bit - 1)) bit++;

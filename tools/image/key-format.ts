@@ -19,7 +19,9 @@ export function parseKey(bytes: Uint8Array, password?: string): KeyObject {
   const key = (isDer && parseDer(Buffer.from(bytes), password)) || parsePem(text, password);
   try {
     // Node aborts the process when asked for the details of a point at infinity. Encoding one merely fails.
-    (key.type === "private" ? createPublicKey(key) : key).export({ format: "der", type: "spki" });
+    const der = (key.type === "private" ? createPublicKey(key) : key).export({ format: "der", type: "spki" });
+    // Some versions of OpenSSL do encode it, as one zero byte.
+    if (der.subarray(-4).equals(Uint8Array.of(3, 2, 0, 0))) throw new Error("a point at infinity");
   } catch {
     throw new Refusal("its numbers are not those of a valid key; restore the file from a backup");
   }

@@ -21,7 +21,7 @@ export const FRUGAL_HEAP: HeapSizes = {
   moreChunkBytes: 2 * KIB,
   slots: 1024,
   moreSlots: 128,
-  stackSlots: 512,
+  stackSlots: 768,
   spareKeys: 32,
 };
 

@@ -62,8 +62,17 @@ export class PartMaker {
   }
 
   async standalone(application: string): Promise<Part> {
-    const program = await this.#compileFirmware(application, "full", [this.#bootAddress]);
-    return this.#bootable("sfw", await this.#link(program, "full", this.#bootAddress));
+    const { board } = this.#product;
+    // Without SBL nothing can be installed, and the slots are room for the program.
+    const program = await compileEntry(
+      this.#compiler,
+      firmwareEntry({ ...board, drives: [] }, [this.#bootAddress + INFO_OFFSET], application),
+      "full",
+    );
+    return {
+      ...this.#bootable("sfw", await this.#link(program, "full", this.#bootAddress)),
+      capacity: board.map.customer.offset,
+    };
   }
 
   /** The payload of an image for slot 1. */

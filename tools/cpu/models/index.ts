@@ -21,6 +21,6 @@ export function chipModelOf({ name }: Board): ChipModel {
 }
 
 /** The chip with all that is connected to it. */
-export function boardModelOf(bench: Pick<Bench, "board" | "mock">): ChipModel {
-  return ADD_ONS.reduce((model, addOn) => addOn(model, bench), chipModelOf(bench.board));
+export function boardModelOf(bench: Pick<Bench, "board" | "mock">, chip = chipModelOf(bench.board)): ChipModel {
+  return ADD_ONS.reduce((model, addOn) => addOn(model, bench), chip);
 }

@@ -71,8 +71,10 @@ function rtxxxSlot(froHz: number, memoryBits: number, voltagePin?: number): Slot
     }
     const gpio = m33Block("GPIO", 0x40100000, {
       B: { offset: 0x0, size: 1, count: 7 * 32, writable: 1, write: (_value, _previous, each) => update(each >> 5) },
+    });
+    const direction = m33Block("GPIO", 0x40102380, {
       DIRSET: {
-        offset: 0x2380,
+        offset: 0x0,
         count: 8,
         write(value, _, port) {
           directions[port] |= value;
@@ -100,7 +102,7 @@ function rtxxxSlot(froHz: number, memoryBits: number, voltagePin?: number): Slot
       if (rootHz() === 0) throw new ModelError("uSDHC0 is accessed while it has no clock");
     }
     const aliases = [wiring.address + SECURE_ALIAS];
-    return [usdhc(chip, socket, wiring, { guard, aliases }), gpio, clock, wake, ...pads.values()];
+    return [usdhc(chip, socket, wiring, { guard, aliases }), gpio, direction, clock, wake, ...pads.values()];
   };
 }
 
