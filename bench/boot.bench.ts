@@ -1,9 +1,11 @@
 // SBL on the Cortex-M7, in the CPU emulator: instructions from reset to the jump, its size, and its RAM.
 import { BOARDS } from "../boards/index.js";
+import { DEFAULT_ISP_OPTIONS } from "../sbl/isp/options.js";
 import { armFirmware } from "../test/support/arm-firmware.js";
 import { measure } from "../test/support/arm-meter.js";
 import { randomBytes } from "../test/support/rig.js";
 import { parseVersion, signImage } from "../tools/image/sign.js";
+import { millions, row, table } from "./table.js";
 
 const KIB = 1024;
 const BOARD = "evkmimxrt1060";
@@ -23,15 +25,6 @@ function ordinaryBoot(firmware, kib: number) {
   const device = firmware.device().replace(1, imageOf(firmware, "1.0.0", kib));
   boot(firmware, device);
   return boot(firmware, device);
-}
-
-const millions = (count: number): string => `${(count / 1e6).toFixed(2)} M`;
-const row = (...cells: (string | number)[]): void => void process.stdout.write(`| ${cells.join(" | ")} |\n`);
-
-function table(title: string, ...columns: string[]): void {
-  process.stdout.write(`\n${title}\n\n`);
-  row(...columns);
-  row(...columns.map(() => "---"));
 }
 
 export default async function (): Promise<void> {
@@ -60,9 +53,9 @@ export default async function (): Promise<void> {
     row(`update by ${mode}`, ...sizes.map((kib) => boot(updating, update(kib)).ram));
   }
 
-  table(`Sizes in bytes, with the demo; the target for sbl.bin is ${320 * KIB}`, "board", "sbl.bin", "sfw.bin");
+  table(`Sizes in bytes, with ISP and the demo; the target for sbl.bin is ${320 * KIB}`, "board", "sbl.bin", "sfw.bin");
   for (const { name } of BOARDS) {
-    const { files } = await armFirmware(name, { keyType: "rsa-2048" });
+    const { files } = await armFirmware(name, { keyType: "rsa-2048", isp: DEFAULT_ISP_OPTIONS });
     row(name, files["sbl.bin"].length, files["sfw.bin"].length);
   }
 }

@@ -40,11 +40,9 @@ describeWith(ARM_RUN, "the ARM firmware", () => {
       const cpu = plugging((mock, now) => {
         const drive = mock.drive("udisk");
         const faults = [...Array(20), "crash"];
-        function trouble() {
-          // Or the simulator would take the boot to be idle.
-          drive.reads++;
-          return now() < 6000 ? SENSE.becomingReady : undefined;
-        }
+        // Or the simulator would take the boot to be idle while the driver waits.
+        for (let second = 1; second < 30; second++) mock.clock.after(1000 * second, () => drive.reads++);
+        const trouble = () => (now() < 6000 ? SENSE.becomingReady : undefined);
         const fault = (opcode) => (opcode === 0x28 ? faults.shift() : undefined);
         return storageDevice({ speed: "full", units: [{ medium: () => drive.poll(), trouble }], fault }, now);
       });
