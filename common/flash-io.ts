@@ -49,6 +49,16 @@ export function eraseSector({ flash, watchdog }: Hal, offset: number): void {
   flash.erase(offset);
 }
 
+/** Programs whole pages in a row. */
+export function programPages({ flash }: Hal, offset: number, data: Uint8Array): void {
+  if (flash.programPages) flash.programPages(offset, data);
+  else {
+    const { pageSize } = flash.geometry;
+    for (let done = 0; done < data.length; done += pageSize)
+      flash.program(offset + done, data.subarray(done, done + pageSize));
+  }
+}
+
 /** Programs a few bytes within one page and reads them back. On ECC flash that uses up the whole page. */
 export function programField(hal: Hal, offset: number, data: Uint8Array): void {
   const { ecc, pageSize } = hal.flash.geometry;

@@ -19,6 +19,8 @@ export interface Flash {
   isErased(offset: number, length: number): boolean;
   /** Clears bits, within one page. */
   program(offset: number, data: Uint8Array): void;
+  /** `program` for whole pages in a row, where a driver does that with less work. */
+  programPages?(offset: number, data: Uint8Array): void;
   /** Erases the one sector that starts at `offset`. */
   erase(offset: number): void;
 }

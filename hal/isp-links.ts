@@ -1,6 +1,7 @@
 // The wires over which a host reaches SBL. Both are polled, and no call waits longer than it says.
 
-export const MAX_SERIAL_READ = 512;
+/** Hosts ask for the packet size, and NXP's take up to 8192. The interpreter's work is per packet. */
+export const MAX_SERIAL_READ = 2048;
 
 /** A UART that finds the host's rate. It may be the console's, so SBL prints nothing while a host has it. */
 export interface SerialLink {

@@ -34,7 +34,7 @@ export function chooseImage(device: Device): Choice | undefined {
   let choice: Choice | undefined;
   try {
     choice = choose(context);
-    if (choice?.isProvisional) installKeyContext(device, choice.slot, context.buffer);
+    ENCRYPTED_XIP: if (choice?.isProvisional) installKeyContext(device, choice.slot, context.buffer);
   } catch (error) {
     hal.console.writeLine(`Flash error: ${messageOf(error)}`);
     choice = chooseWithoutWriting(context);
@@ -52,10 +52,11 @@ export function startImage(device: Device, choice: Choice | undefined): void {
   announce(hal.console, { event: "no-image" });
 }
 
+/** A build for a board drops the labelled statements of what is off, and with them all that only they call. */
 function choose(context: BootContext): Choice | undefined {
   const { device, log, buffer } = context;
-  if (device.mode === "swap") return decide(context, swapStrategy(device, log, buffer));
-  if (device.mode === "remap") return decide(context, remapStrategy(device, log));
+  SWAP_MODE: if (device.mode === "swap") return decide(context, swapStrategy(device, log, buffer));
+  REMAP_MODE: if (device.mode === "remap") return decide(context, remapStrategy(device, log));
   const only = verifySlot(context, 1);
   if (only.problem !== undefined) return undefined;
   raiseCounter(context, only);

@@ -89,7 +89,7 @@ function begin(
 function complete({ device, log, buffer }: BootContext, strategy: Strategy, isResumed: boolean): BootType {
   // This resets, so it comes while the journal is open and no flag says "on trial", and before anything has moved.
   const { step, batchStart, activeSlot } = log.record;
-  if (device.mode === "remap") installKeyContext(device, activeSlot, buffer);
+  ENCRYPTED_XIP: if (device.mode === "remap") installKeyContext(device, activeSlot, buffer);
   else if (step === "begin" && batchStart === 0) installKeyContext(device, 2, buffer);
   strategy.carryOut(isResumed);
   log.append({ step: "done" });

@@ -21,6 +21,19 @@ export function* admitSlot(
   floor: number,
   buffer: Uint8Array,
 ): Task<boolean> {
+  ENCRYPTED_XIP: if (device.hal.xip) return yield* admitUnderCipher(device, slot, source, image, floor, buffer);
+  yield* admitImage(device, source, image, floor, buffer);
+  return false;
+}
+
+function* admitUnderCipher(
+  device: Device,
+  slot: Slot,
+  source: ByteSource,
+  image: Image,
+  floor: number,
+  buffer: Uint8Array,
+): Task<boolean> {
   const { hal, map } = device;
   const context = keyContextOf(device, source, image);
   const isReady = isInstalled(device, context);

@@ -1,4 +1,4 @@
-import { ERASED, eraseSector } from "../common/flash-io.js";
+import { ERASED, eraseSector, programPages } from "../common/flash-io.js";
 import { Refusal } from "../common/refusal.js";
 import type { Hal } from "../hal/hal.js";
 
@@ -22,10 +22,11 @@ export function openSlotWriter(
   let buffered = 0;
   let isOpen = true;
 
-  function programPage(data: Uint8Array): void {
+  /** Whole pages, within one sector. */
+  function program(data: Uint8Array): void {
     if (written % sectorSize === 0) eraseSector(hal, start + written);
-    hal.flash.program(start + written, data);
-    written += pageSize;
+    programPages(hal, start + written, data);
+    written += data.length;
   }
 
   return {
@@ -35,13 +36,15 @@ export function openSlotWriter(
         throw new Refusal(`image too large: the slot holds ${capacity} bytes`);
       }
       for (let done = 0; done < data.length; ) {
-        const piece = data.subarray(done, done + pageSize - buffered);
+        const left = data.length - done;
+        const whole = buffered ? 0 : Math.min(left - (left % pageSize), sectorSize - (written % sectorSize));
+        const piece = data.subarray(done, done + (whole || pageSize - buffered));
         done += piece.length;
-        if (piece.length === pageSize) programPage(piece);
+        if (whole) program(piece);
         else {
           page.set(piece, buffered);
           buffered = (buffered + piece.length) % pageSize;
-          if (buffered === 0) programPage(page);
+          if (buffered === 0) program(page);
         }
       }
     },
@@ -51,7 +54,7 @@ export function openSlotWriter(
       onClose();
       if (buffered === 0) return;
       hal.bytes.fill(page.subarray(buffered), ERASED);
-      programPage(page);
+      program(page);
     },
   };
 }

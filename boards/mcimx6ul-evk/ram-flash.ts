@@ -20,13 +20,13 @@ export function ramFlash(bus: Bus, geometry: FlashGeometry): Flash {
       return {
         eraseSector: (offset) => bus.writeBlock(base + offset, erased),
         readPage: (offset) => copyPage(page, base + offset),
-        programPage(offset) {
+        programPage(offset, from) {
           const start = base + offset;
-          if (bus.isFilled(start, pageSize, ERASED)) copyPage(start, page);
+          if (bus.isFilled(start, pageSize, ERASED)) copyPage(start, from);
           else {
             // Programming only clears bits.
             for (let at = 0; at < pageSize; at += 4) {
-              bus.write32(start + at, (bus.read32(start + at) & bus.read32(page + at)) >>> 0);
+              bus.write32(start + at, (bus.read32(start + at) & bus.read32(from + at)) >>> 0);
             }
           }
         },

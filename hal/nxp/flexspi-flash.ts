@@ -6,7 +6,8 @@ import type { FlexspiRemap } from "./flexspi-remap.js";
 /** Commands by physical offset, on a page of reserved RAM. Each leaves the flash readable and the AHB buffers empty. */
 export interface NorCommands {
   eraseSector(offset: number): void;
-  programPage(offset: number): void;
+  /** `from` is the address of a page in reserved RAM. */
+  programPage(offset: number, from: number): void;
   /** Needed only where there is a remap. */
   readPage(offset: number): void;
 }
@@ -21,6 +22,8 @@ export interface FlexspiFlashOptions {
 }
 
 const ERASED = 0xff;
+/** Pages are copied to RAM this many bytes at a time, which spares the interpreter a view of each. */
+const RUN_LENGTH = 2048;
 
 export class FlexspiFlash implements Flash {
   readonly geometry: FlashGeometry;
@@ -28,6 +31,7 @@ export class FlexspiFlash implements Flash {
   readonly #options: FlexspiFlashOptions;
   #commands: NorCommands | undefined;
   #page = 0;
+  #run = 0;
   #erasedPage: Uint8Array | undefined;
   #firstMapped = 0;
   #readPage: ((offset: number, page: number) => void) | undefined;
@@ -74,9 +78,29 @@ export class FlexspiFlash implements Flash {
     }
     this.#bus.writeBlock(this.#page + start, data);
     try {
-      commands.programPage(offset - start);
+      commands.programPage(offset - start, this.#page);
     } finally {
       this.#invalidate(offset - start, pageSize);
+    }
+  }
+
+  programPages(offset: number, data: Uint8Array): void {
+    const { pageSize } = this.geometry;
+    const { length } = data;
+    this.#isMapped(offset, length);
+    if ((offset | length) % pageSize !== 0) throw new RangeError("these are not whole pages");
+    const { programPage } = this.#open();
+    this.#run ||= this.#bus.reserve(RUN_LENGTH, 4);
+    const run = this.#run;
+    try {
+      for (let done = 0; done < length; done += RUN_LENGTH) {
+        const piece = length > RUN_LENGTH ? data.subarray(done, done + RUN_LENGTH) : data;
+        this.#bus.writeBlock(run, piece);
+        const distance = offset + done - run;
+        for (let from = run, end = run + piece.length; from < end; from += pageSize) programPage(from + distance, from);
+      }
+    } finally {
+      this.#invalidate(offset, length);
     }
   }
 
@@ -129,6 +153,6 @@ export class FlexspiFlash implements Flash {
     invalidate(this.geometry.base + offset, length);
     if (!remap) return;
     const alias = offset - remap.distance;
-    if (alias >= remap.start && alias < remap.end) invalidate(this.geometry.base + alias, length);
+    if (alias + length > remap.start && alias < remap.end) invalidate(this.geometry.base + alias, length);
   }
 }

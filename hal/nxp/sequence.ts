@@ -20,6 +20,9 @@ export const AWAIT = 15;
 export const RECEIVE = 16;
 
 /** Where these operands are in their steps, for a caller that changes them between runs. */
+export const COPY_FROM = 2;
+export const SWEEP_FIRST = 2;
+export const SWEEP_COUNT = 4;
 export const SEND_COUNT = 6;
 export const RECEIVE_TICKS = 6;
 export const RECEIVE_COUNT = 7;
@@ -147,7 +150,10 @@ export class Sequence {
 /** Runs a sequence, and throws if a wait ran out or its last call did not return 0. */
 export function runChecked(bus: Bus, words: Uint32Array, what: string): void {
   const result = bus.run(words);
-  if (result === 0) return;
-  if (result < TIMED_OUT) throw new Error(`${what} failed with ROM status ${result}`);
-  throw new Error(`${what} failed waiting on register 0x${words[result - TIMED_OUT + 1].toString(16)}`);
+  if (result !== 0) throw failure(words, result, what);
+}
+
+export function failure(words: Uint32Array, result: number, what: string): Error {
+  if (result < TIMED_OUT) return new Error(`${what} failed with ROM status ${result}`);
+  return new Error(`${what} failed waiting on register 0x${words[result - TIMED_OUT + 1].toString(16)}`);
 }

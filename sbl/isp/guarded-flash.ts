@@ -2,7 +2,7 @@
 // Addresses are sums of doubles, so they cannot wrap.
 import type { Device } from "../../common/device.js";
 import { readFlags, readTrailer } from "../../common/flags.js";
-import { BUFFER_LENGTH, ERASED, eraseSector, readFlash } from "../../common/flash-io.js";
+import { BUFFER_LENGTH, ERASED, eraseSector, programPages, readFlash } from "../../common/flash-io.js";
 import type { Region, Slot } from "../../common/flash-map.js";
 import { RecordLog } from "../../common/record-log.js";
 import { activeSlot } from "../remap.js";
@@ -11,7 +11,7 @@ import type { IspOptions } from "./options.js";
 import * as status from "./status.js";
 import { demand } from "./status.js";
 
-/** Takes the bytes of one write in order, in pieces of any length. It is given exactly as many as were announced. */
+/** Takes the bytes of one write in order, in pieces of up to 2 KiB. It is given exactly as many as were announced. */
 export type Sink = (data: Uint8Array) => void;
 
 export class GuardedFlash {
@@ -74,48 +74,54 @@ export class GuardedFlash {
     }
   }
 
+  /** It gathers pages in one half of the buffer, and reads them back into the other. */
   openSink(address: number, length: number): Sink {
     const { hal } = this.context.device;
     const { flash, bytes } = hal;
     const { pageSize } = flash.geometry;
     const start = this.#claim(address, length);
     demand(flash.isErased(start, length), status.MEMORY_CUMULATIVE_WRITE);
-    const end = start + length;
-    const page = new Uint8Array(pageSize);
-    bytes.fill(page, ERASED);
-    let offset = start;
-    let crc = 0;
+    const half = BUFFER_LENGTH / 2;
+    const gathered = this.context.buffer.subarray(0, half);
+    const copy = this.context.buffer.subarray(half);
+    let skipped = start % pageSize;
+    let filled = skipped;
+    let offset = start - skipped;
+    let left = length;
+    bytes.fill(gathered, ERASED);
+
+    const flush = (): void => {
+      const isFull = filled - skipped === half;
+      if (!isFull) bytes.fill(gathered.subarray(filled), ERASED);
+      programPages(hal, offset, isFull ? gathered : gathered.subarray(0, Math.ceil(filled / pageSize) * pageSize));
+      if (this.verifiesWrites) {
+        const written = isFull ? copy : copy.subarray(skipped, filled);
+        const isRead = readFlash(hal, offset + skipped, written);
+        demand(
+          isRead && bytes.equal(written, isFull ? gathered : gathered.subarray(skipped, filled)),
+          status.MEMORY_VERIFY_FAILED,
+        );
+      }
+      offset += half;
+      filled = skipped = 0;
+    };
+
     return (data) => {
       const count = data.length;
-      crc = bytes.crc32(data, crc);
-      for (let done = 0; done < count; ) {
-        const inPage = offset % pageSize;
-        const piece = data.subarray(done, done + pageSize - inPage);
-        const size = piece.length;
-        const pageStart = offset - inPage;
-        done += size;
-        offset += size;
-        if (size === pageSize) flash.program(pageStart, piece);
-        else {
-          page.set(piece, inPage);
-          if (inPage + size < pageSize && offset < end) continue;
-          flash.program(pageStart, page);
-          bytes.fill(page, ERASED);
-        }
+      const room = half - filled;
+      if (count > room) {
+        gathered.set(data.subarray(0, room), filled);
+        filled = half;
+        flush();
+        gathered.set(data.subarray(room));
+        filled = count - room;
+      } else {
+        gathered.set(data, filled);
+        filled += count;
       }
-      if (offset === end && this.verifiesWrites) demand(this.#crcOf(start, end) === crc, status.MEMORY_VERIFY_FAILED);
+      left -= count;
+      if (filled === half || left === 0) flush();
     };
-  }
-
-  #crcOf(start: number, end: number): number {
-    const { device, buffer } = this.context;
-    let crc = 0;
-    for (let offset = start; offset < end; offset += buffer.length) {
-      const chunk = buffer.subarray(0, end - offset);
-      readFlash(device.hal, offset, chunk);
-      crc = device.hal.bytes.crc32(chunk, crc);
-    }
-    return crc;
   }
 
   /** The only way to an offset that is erased or programmed. */

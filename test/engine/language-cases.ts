@@ -90,6 +90,15 @@ const CASES = {
   "errors of the engine": () =>
     [() => null.x, () => new Array(-1), () => (1).toString(1), () => JSON.parse("{")].map(attempt),
   "changed built-ins": () => Object.assign(Math, { extra: 7 }).extra,
+  "sparse arrays among garbage"() {
+    const kept = [];
+    for (let turn = 0; turn < 400; turn++) {
+      const sparse = [];
+      for (const index of [0, 1, 4]) sparse[index] = new Uint32Array(9 + (turn % 5)).fill(0x0f0e0d0f - (turn % 3));
+      kept[turn % 11] = sparse;
+    }
+    return digest(kept.map(String));
+  },
   garbage() {
     const kept = [];
     for (let turn = 0; turn < 1000; turn++)

@@ -2,7 +2,7 @@
 // be dropped at any time, and the ROM and DMA see RAM as the CPU does.
 import type { FlashGeometry } from "../../flash.js";
 import type { Bus } from "../bus.js";
-import type { Sequence } from "../sequence.js";
+import { Sequence, SWEEP_COUNT, SWEEP_FIRST } from "../sequence.js";
 import type { MemorySizes } from "./chip.js";
 
 const CCR = 0xe000ed14;
@@ -57,13 +57,25 @@ export function cleanAndInvalidateAll(steps: Sequence, sizes: MemorySizes): void
   steps.write32(ICIALLU, 0).barrier();
 }
 
-export function invalidateRange(steps: Sequence, sizes: MemorySizes, address: number, length: number): void {
-  if (length >> sizes.dataCache) invalidateAll(steps, sizes);
-  else
-    steps
-      .sweep(DCIMVAC, address, LINE_SIZE, length / LINE_SIZE)
-      .write32(ICIALLU, 0)
-      .barrier();
+/** Gives what drops whole lines from the caches. Its sequences are built once, since it follows every write. */
+export function rangeInvalidator(bus: Bus, sizes: MemorySizes): (address: number, length: number) => void {
+  let range: Uint32Array | undefined;
+  let all: Uint32Array | undefined;
+  return (address, length) => {
+    if (length >> sizes.dataCache) {
+      if (!all) {
+        const steps = new Sequence();
+        invalidateAll(steps, sizes);
+        all = steps.build();
+      }
+      bus.run(all);
+      return;
+    }
+    range ??= new Sequence().sweep(DCIMVAC, 0, LINE_SIZE, 0).write32(ICIALLU, 0).barrier().build();
+    range[SWEEP_FIRST] = address;
+    range[SWEEP_COUNT] = length / LINE_SIZE;
+    bus.run(range);
+  };
 }
 
 export function startCaches(steps: Sequence, bus: Bus, sizes: MemorySizes, flash: FlashGeometry): void {

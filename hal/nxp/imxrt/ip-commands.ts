@@ -9,7 +9,7 @@ import {
   LUT_WRITE_ENABLE,
   quadNorLut,
 } from "../flexspi-lut.js";
-import { runChecked, type Sequence } from "../sequence.js";
+import { COPY_FROM, runChecked, Sequence } from "../sequence.js";
 import type { FlashAccess, FlashCommands } from "./chip.js";
 
 const PAGE_SIZE = 256;
@@ -49,9 +49,15 @@ export function ipCommands({ bus, flexspi, page, exclusive }: FlashAccess): Flas
     exclusive((steps) => loadLut(steps, flexspi, page, LUT_READ + 1)),
     "setting up the flash",
   );
+  const program = command("programming the flash", (steps) => write(steps, LUT_PROGRAM, page));
+  const fetch = new Sequence().copy(page, 0, PAGE_SIZE / 4).build();
   return {
     eraseSector: command("erasing the flash", (steps) => write(steps, LUT_ERASE_SECTOR)),
-    programPage: command("programming the flash", (steps) => write(steps, LUT_PROGRAM, page)),
+    programPage(offset, from) {
+      fetch[COPY_FROM] = from;
+      bus.run(fetch);
+      program(offset);
+    },
     readPage: command("reading the flash", (steps) =>
       ipCommand(steps, flexspi, { index: LUT_READ, offsetAt, into: page, length: PAGE_SIZE }),
     ),

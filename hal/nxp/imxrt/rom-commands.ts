@@ -1,6 +1,6 @@
 // Flash commands through the boot ROM's FlexSPI NOR driver.
 import { encodeFcb, FCB_SIZE, type FlashConfig } from "../fcb.js";
-import { runChecked } from "../sequence.js";
+import { failure, runChecked } from "../sequence.js";
 import type { FlashAccess, FlashCommands } from "./chip.js";
 
 // Offsets in the driver's table. The RT1020 and RT1050 have no `read`, and no remap that would need it.
@@ -38,15 +38,22 @@ export function romCommands(access: FlashAccess, driver: RomDriver): FlashComman
   }
 
   /** The offset is the last argument but one. The sequence is built once, at the first call. */
-  function command(what: string, entry: number, before: number[], after: number): (offset: number) => void {
+  function command(
+    what: string,
+    entry: number,
+    before: number[],
+    after: number,
+  ): (offset: number, last?: number) => void {
     let words: Uint32Array | undefined;
     let offsetIndex = 0;
-    return (offset) => {
+    return (offset, last = after) => {
       words ??= exclusive((steps) => {
         offsetIndex = steps.call(bus.read32(table + entry), instance, config, ...before, 0, after).words.length - 2;
       });
       words[offsetIndex] = offset;
-      runChecked(bus, words, what);
+      words[offsetIndex + 1] = last;
+      const result = bus.run(words);
+      if (result !== 0) throw failure(words, result, what);
     };
   }
 

@@ -6,7 +6,7 @@ import { flushAhbBuffers } from "../flexspi.js";
 import { FlexspiFlash } from "../flexspi-flash.js";
 import { FlexspiRemap } from "../flexspi-remap.js";
 import { runChecked, Sequence } from "../sequence.js";
-import { invalidateAll, invalidateRange, setFlashVisible, startCaches, stopCaches } from "./caches.js";
+import { invalidateAll, rangeInvalidator, setFlashVisible, startCaches, stopCaches } from "./caches.js";
 import type { FlashCommands, ImxrtChip } from "./chip.js";
 import { GptClock } from "./gpt-clock.js";
 import { drainLpuart, lpuartConsole, startLpuart } from "./lpuart.js";
@@ -56,11 +56,7 @@ export function openImxrt(bus: Bus, chip: ImxrtChip): BoardSupport {
       commands = chip.openCommands({ bus, flexspi, remapRegisters: chip.remap?.registers, page, exclusive });
       return commands;
     },
-    invalidate(address, length) {
-      const steps = new Sequence();
-      invalidateRange(steps, sizes, address, length);
-      bus.run(steps.build());
-    },
+    invalidate: rangeInvalidator(bus, sizes),
   });
 
   const clock = new GptClock(bus, peripherals.gpt, chip.gptInterrupt);

@@ -45,16 +45,20 @@ const REPORT_SETUP = 1 << 15;
 const TERMINATE = 1;
 const ACTIVE = 0x80;
 
-// One block holds the queue heads, then the transfer descriptors, and the buffers. None crosses a 4 KiB page.
-const BLOCK_LENGTH = 0x800;
+// One block holds the queue heads, then the transfer descriptors, and the buffers. No packet crosses 2 KiB.
+const BLOCK_LENGTH = 0xa00;
+const LIST_ALIGNMENT = 0x800;
 const TRANSFERS = 0x180;
 const BUFFERS = [0x240, 0x280, 0, 0x400, 0x600];
+/** The values of a primer's first two steps. */
+const TOKEN_WORD = 2;
+const BUFFER_WORD = 5;
 
 const bitOf = (pipe: number): number => 1 << ((pipe >> 1) + 16 * (pipe & 1));
 
 export function chipIdeaDevice(bus: Bus, clock: Clock, usb: UsbBlock): DeviceController {
   const { base } = usb;
-  const block = bus.reserve(BLOCK_LENGTH, BLOCK_LENGTH);
+  const block = bus.reserve(BLOCK_LENGTH, LIST_ALIGNMENT);
   const transferOf = (pipe: number): number => block + TRANSFERS + 32 * pipe;
   const bufferOf = (pipe: number): number => block + BUFFERS[pipe];
 
@@ -71,6 +75,21 @@ export function chipIdeaDevice(bus: Bus, clock: Clock, usb: UsbBlock): DeviceCon
   function describe(pipe: number, packetLength: number): void {
     bus.write32(block + HEAD_LENGTH * pipe, NO_ZERO_LENGTH_PACKET | (packetLength << 16) | (pipe ? 0 : REPORT_SETUP));
     bus.write32(block + HEAD_LENGTH * pipe + HEAD_NEXT, TERMINATE);
+  }
+
+  const primers: Uint32Array[] = [];
+  function primerOf(pipe: number): Uint32Array {
+    const transfer = transferOf(pipe);
+    const head = block + HEAD_LENGTH * pipe;
+    return new Sequence()
+      .write32(transfer + 4, 0)
+      .write32(transfer + 8, 0)
+      .write32(transfer, TERMINATE)
+      .write32(head + HEAD_NEXT, transfer)
+      .write32(head + HEAD_TOKEN, 0)
+      .barrier()
+      .write32(base + ENDPTPRIME, bitOf(pipe))
+      .build();
   }
 
   return {
@@ -113,16 +132,12 @@ export function chipIdeaDevice(bus: Bus, clock: Clock, usb: UsbBlock): DeviceCon
     },
     stallControl: () => bus.write32(base + ENDPTCTRL0, bus.read32(base + ENDPTCTRL0) | STALL_BOTH_WAYS),
     bufferOf,
-    prime(pipe, length) {
-      const transfer = transferOf(pipe);
-      const head = block + HEAD_LENGTH * pipe;
-      bus.write32(transfer, TERMINATE);
-      bus.write32(transfer + 4, (length << 16) | ACTIVE);
-      bus.write32(transfer + 8, bufferOf(pipe));
-      bus.write32(head + HEAD_NEXT, transfer);
-      bus.write32(head + HEAD_TOKEN, 0);
-      bus.barrier();
-      bus.write32(base + ENDPTPRIME, bitOf(pipe));
+    prime(pipe, length, offset) {
+      primers[pipe] ??= primerOf(pipe);
+      const words = primers[pipe];
+      words[TOKEN_WORD] = (length << 16) | ACTIVE;
+      words[BUFFER_WORD] = block + BUFFERS[pipe] + offset;
+      bus.run(words);
     },
     moved(pipe, length) {
       const token = bus.read32(transferOf(pipe) + 4);

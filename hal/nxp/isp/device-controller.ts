@@ -26,9 +26,10 @@ export interface DeviceController {
   openPipe(pipe: number, packetLength: number): void;
   /** Until the next request. */
   stallControl(): void;
-  /** The address of the pipe's packet. */
+  /** The address of the pipe's buffer. That of REPORT_OUT holds a whole report. */
   bufferOf(pipe: number): number;
-  prime(pipe: number, length: number): void;
+  /** `offset` is in the buffer, and a whole number of packets. */
+  prime(pipe: number, length: number, offset: number): void;
   /** The length of the packet that was primed with `length`, or PENDING. */
   moved(pipe: number, length: number): number;
   cancel(pipe: number): void;

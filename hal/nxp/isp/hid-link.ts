@@ -43,9 +43,8 @@ class UsbHidLink implements HidLink {
   #isAttached = false;
   /** 0 until the host has configured the device. */
   #packetLength = 0;
-  /** The bytes of the next report that have come so far, and where they wait between calls. */
+  /** The bytes of the next report that have come so far. */
   #received = 0;
-  readonly #report: number;
   /** Counts the times that the host has emptied the IN pipe. */
   #restarts = 0;
 
@@ -53,7 +52,6 @@ class UsbHidLink implements HidLink {
     this.#bus = bus;
     this.#clock = clock;
     this.#controller = controller;
-    this.#report = bus.reserve(2 * HIGH_SPEED_PACKET, 4);
   }
 
   receive(into: Uint8Array, timeoutMs: number): number {
@@ -61,23 +59,25 @@ class UsbHidLink implements HidLink {
     const controller = this.#controller;
     if (!this.#isAttached) controller.start();
     this.#isAttached = true;
-    const deadline = this.#clock.now() + timeoutMs;
+    const report = controller.bufferOf(REPORT_OUT);
+    let deadline = 0;
     for (;;) {
-      const count = this.#await(REPORT_OUT, 0, deadline);
-      if (count === PENDING) return 0;
-      const packet = into.subarray(0, count);
-      bus.readBlock(controller.bufferOf(REPORT_OUT), packet);
-      controller.prime(REPORT_OUT, this.#packetLength);
-      // No report has the ID 0, so this pads one that was complete already.
-      if (this.#received === 0 && !packet[0]) continue;
-      bus.writeBlock(this.#report + this.#received, packet);
-      const length = Math.min(this.#received + count, HID_REPORT_LENGTH);
-      const announced = Math.min(REPORT_HEADER_LENGTH + bus.read16(this.#report + 2), HID_REPORT_LENGTH);
-      const isWhole = count < this.#packetLength || length >= announced;
-      this.#received = isWhole ? 0 : length;
-      if (!isWhole) continue;
-      bus.readBlock(this.#report, into);
-      return length;
+      let count = this.#packetLength ? controller.moved(REPORT_OUT, this.#packetLength) : PENDING;
+      if (count === PENDING) {
+        deadline ||= this.#clock.now() + timeoutMs;
+        count = this.#await(REPORT_OUT, 0, deadline);
+        if (count === PENDING) return 0;
+      }
+      const size = this.#packetLength;
+      const length = this.#received + count;
+      const header = bus.read32(report);
+      // No report has the ID 0, so such a packet pads one that was complete already.
+      const isPadding = length === 0 || (header & 0xff) === 0;
+      const isWhole = count < size || length >= HID_REPORT_LENGTH || length >= REPORT_HEADER_LENGTH + (header >>> 16);
+      if (isWhole && !isPadding) bus.readBlock(report, into);
+      this.#received = isWhole || isPadding ? 0 : length;
+      controller.prime(REPORT_OUT, size, this.#received);
+      if (isWhole && !isPadding) return Math.min(length, HID_REPORT_LENGTH);
     }
   }
 
@@ -88,7 +88,7 @@ class UsbHidLink implements HidLink {
     for (let at = 0; size > 0 && at < report.length; at += size) {
       const packet = report.subarray(at, at + size);
       this.#bus.writeBlock(controller.bufferOf(REPORT_IN), packet);
-      controller.prime(REPORT_IN, packet.length);
+      controller.prime(REPORT_IN, packet.length, 0);
       if (this.#await(REPORT_IN, packet.length, deadline) !== PENDING) continue;
       controller.cancel(REPORT_IN);
       return false;
@@ -129,7 +129,7 @@ class UsbHidLink implements HidLink {
     if (pipe === REPORT_IN) this.#restarts++;
     else {
       this.#received = 0;
-      if (size) this.#controller.prime(pipe, size);
+      if (size) this.#controller.prime(pipe, size, 0);
     }
   }
 
@@ -143,9 +143,9 @@ class UsbHidLink implements HidLink {
     }
     const bytes = new Uint8Array(reply).subarray(0, request[6] | (request[7] << 8));
     this.#bus.writeBlock(controller.bufferOf(CONTROL_IN), bytes);
-    controller.prime(CONTROL_IN, bytes.length);
+    controller.prime(CONTROL_IN, bytes.length, 0);
     // The status stage must find its pipe ready, since SBL may be away at the UART by then.
-    if (bytes.length > 0) controller.prime(CONTROL_OUT, CONTROL_PACKET);
+    if (bytes.length > 0) controller.prime(CONTROL_OUT, CONTROL_PACKET, 0);
   }
 
   /** Gives the data stage, or nothing to refuse the request. */

@@ -102,12 +102,12 @@ export function ip3511Device(bus: Bus, clock: Clock, usb: Ip3516Block, base: num
       bus.write32(entryOf(CONTROL_IN), STALL);
     },
     bufferOf,
-    prime(pipe, length) {
+    prime(pipe, length, offset) {
       const bit = 1 << pipe;
       const type =
         pipe <= CONTROL_IN ? 0 : fresh & bit && bus.read32(base + EPTOGGLE) & bit ? TOGGLE_RESET : INTERRUPT_TYPE;
       fresh &= ~bit;
-      bus.write32(entryOf(pipe), ACTIVE + (type | (length << 11) | (BUFFERS[pipe] >> 6)));
+      bus.write32(entryOf(pipe), ACTIVE + (type | (length << 11) | ((BUFFERS[pipe] + offset) >> 6)));
     },
     moved(pipe, length) {
       const entry = bus.read32(entryOf(pipe));

@@ -76,13 +76,19 @@ function romCommands(bus: Bus, { base, pageSize, sectorSize }: FlashGeometry, ro
   const driver = bus.read32(rom.tree + NOR_DRIVER);
 
   /** `values` follow the instance and the configuration. The one at `offsetIndex` is filled in for each call. */
-  function command(entry: number, what: string, offsetIndex: number, values: number[]): (offset: number) => void {
+  function command(
+    entry: number,
+    what: string,
+    offsetIndex: number,
+    values: number[],
+  ): (offset: number, next?: number) => void {
     const steps = new Sequence().call(bus.read32(driver + entry), rom.instance, config, ...values);
     const offsetWord = steps.words.length - values.length + offsetIndex;
     if (entry !== READ) flush(steps);
     const words = steps.build();
-    return (offset) => {
+    return (offset, next = values[offsetIndex + 1]) => {
       words[offsetWord] = offset;
+      words[offsetWord + 1] = next;
       runChecked(bus, words, what);
     };
   }

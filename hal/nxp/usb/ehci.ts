@@ -3,17 +3,7 @@
 import type { Task } from "../../../common/task.js";
 import type { Clock } from "../../clock.js";
 import type { Bus } from "../bus.js";
-import {
-  awaitBits,
-  DATA_LENGTH,
-  FAILED,
-  type HostController,
-  PENDING,
-  PIPE_COUNT,
-  type Pipe,
-  type Speed,
-  STALLED,
-} from "./host.js";
+import { awaitBits, FAILED, type HostController, PENDING, PIPE_COUNT, type Pipe, type Speed, STALLED } from "./host.js";
 import type { UsbBlock } from "./phy.js";
 import { RootPort } from "./root-port.js";
 
@@ -41,6 +31,8 @@ const OVERLAY_NEXT = 16;
 const OVERLAY_TOKEN = 24;
 const QTD_TOKEN = 8;
 const PAGE = 0x1000;
+/** What the five pages of a qTD hold at any alignment. */
+const LONGEST_TRANSFER = 4 * PAGE;
 
 const END = 1;
 const LINK_TO_QH = 2;
@@ -62,8 +54,8 @@ export interface EhciOptions extends Partial<UsbBlock> {
 }
 
 export function openEhci(bus: Bus, clock: Clock, options: EhciOptions): HostController {
-  const { base, phy, reportsSpeed = true } = options;
-  const ring = bus.reserve(PIPE_COUNT * QH_SIZE + QTD_SIZE + PACKET_SIZE + DATA_LENGTH, QH_SIZE);
+  const { base, phy, reportsSpeed = true, dataLength = LONGEST_TRANSFER } = options;
+  const ring = bus.reserve(PIPE_COUNT * QH_SIZE + QTD_SIZE + PACKET_SIZE + dataLength, QH_SIZE);
   const qtd = ring + PIPE_COUNT * QH_SIZE;
   let requested = 0;
 
@@ -80,6 +72,7 @@ export function openEhci(bus: Bus, clock: Clock, options: EhciOptions): HostCont
     port: new RootPort(bus, base + PORTSC1, phy, (status) => (reportsSpeed && SPEEDS[(status >> 26) & 3]) || "high"),
     packet: qtd + QTD_SIZE,
     data: qtd + QTD_SIZE + PACKET_SIZE,
+    dataLength,
 
     *start(): Task {
       options.powerUp?.(bus, clock);
@@ -114,7 +107,9 @@ export function openEhci(bus: Bus, clock: Clock, options: EhciOptions): HostCont
       bus.write32(qtd + 4, END);
       bus.write32(qtd + QTD_TOKEN, (pipe.toggle << 31) | (length << 16) | THREE_TRIES | (token << 8) | ACTIVE);
       bus.write32(qtd + 12, buffer);
-      bus.write32(qtd + 16, (buffer & -PAGE) + PAGE);
+      for (let page = 1, end = (buffer % PAGE) + length; page * PAGE < end; page++) {
+        bus.write32(qtd + 12 + 4 * page, (buffer & -PAGE) + page * PAGE);
+      }
       // This ends a halt. The queue stays idle until it is given the qTD.
       bus.write32(head + OVERLAY_TOKEN, 0);
       bus.barrier();

@@ -15,7 +15,7 @@ export const PENDING = -1;
 export const STALLED = -2;
 export const FAILED = -3;
 
-/** The size of `HostController.data`: the largest block of a disk. */
+/** The least size of `HostController.data`: the largest block of a disk. */
 export const DATA_LENGTH = 4096;
 
 /** The control pipe and two bulk pipes. */
@@ -45,8 +45,9 @@ export interface HostController {
   readonly port: Port;
   /** The address of DMA memory for a request or a status of up to 32 bytes. */
   readonly packet: number;
-  /** The address of DATA_LENGTH bytes of DMA memory. */
+  /** The address of `dataLength` bytes of DMA memory. */
   readonly data: number;
+  readonly dataLength: number;
   /** Starts the clocks and the PHY, and then the controller as a host. */
   start(): Task;
   /** Gives up the transfer under way, if any, and directs the next ones to this device. */

@@ -3,7 +3,7 @@
 import type { Task } from "../../../common/task.js";
 import type { Clock } from "../../clock.js";
 import type { Bus } from "../bus.js";
-import { awaitBits, FAILED, type HostController, PENDING, type Speed, STALLED } from "./host.js";
+import { awaitBits, DATA_LENGTH, FAILED, type HostController, PENDING, type Speed, STALLED } from "./host.js";
 import type { UsbBlock } from "./phy.js";
 import { RootPort } from "./root-port.js";
 
@@ -63,6 +63,7 @@ export function openIp3516(
     port: new RootPort(bus, base + PORTSC1, block.phy, (status) => SPEEDS[(status >> 20) & 3] ?? "high"),
     packet: ram + PACKET_OFFSET,
     data: ram + DATA_OFFSET,
+    dataLength: DATA_LENGTH,
 
     *start(): Task {
       block.powerUp(bus, clock);

@@ -8,6 +8,8 @@ export interface UsbBlock {
   /** Of the controller that can be a host. */
   readonly base: number;
   readonly phy: number;
+  /** Less than EHCI takes by itself, for a chip with little RAM. */
+  readonly dataLength?: number;
   /** Gives the controllers and the PHY power and clocks, whatever ran before. It takes a few milliseconds. */
   powerUp(bus: Bus, clock: Clock): void;
 }

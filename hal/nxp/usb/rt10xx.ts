@@ -36,5 +36,5 @@ function powerUp(bus: Bus): void {
   calibratePhy(bus, USBPHY1);
 }
 
-export const RT1010_USB: UsbBlock = { base: 0x400e4000, phy: USBPHY1, powerUp };
+export const RT1010_USB: UsbBlock = { base: 0x400e4000, phy: USBPHY1, dataLength: 4096, powerUp };
 export const RT10XX_USB: UsbBlock = { base: 0x402e0000, phy: USBPHY1, powerUp };

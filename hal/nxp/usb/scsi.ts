@@ -108,13 +108,12 @@ export class LogicalUnit {
     return { blockSize, blockCount: last + 1 };
   }
 
-  /** `into` is `count` blocks, and at most DATA_LENGTH bytes. */
-  *read(block: number, count: number, into: Uint8Array): Task {
-    const { bus, host } = this.#transport.device;
+  /** Brings `count` blocks, which are `length` bytes, to `host.data`. */
+  *read(block: number, count: number, length: number): Task {
     const command = this.#readCommand(block, count);
     for (let failures = 0, pauses = 0; ; ) {
-      const received = yield* this.#transport.execute(this.#lun, command, into.length);
-      if (received === into.length) return bus.readBlock(host.data, into);
+      const received = yield* this.#transport.execute(this.#lun, command, length);
+      if (received === length) return;
       const sense = received === CHECK_CONDITION ? yield* this.#sense() : UNEXPLAINED;
       if (this.hasChanged) throw new Error("its card was pulled out");
       if (sense >> 16 === NOT_READY && pauses++ < WAKE_ATTEMPTS) {

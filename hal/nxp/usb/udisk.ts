@@ -8,7 +8,8 @@ import type { Attach } from "../board-support.js";
 import type { Bus } from "../bus.js";
 import { BulkOnly } from "./bulk-only.js";
 import { UsbDevice } from "./device.js";
-import { DATA_LENGTH, type HostController, Unplugged } from "./host.js";
+import { usbDisk } from "./disk.js";
+import { type HostController, Unplugged } from "./host.js";
 import { type Capacity, LogicalUnit } from "./scsi.js";
 
 /** The most that one `poll` sleeps. */
@@ -47,6 +48,7 @@ class UsbDrive implements Drive {
   #due = 0;
   #session: Session | undefined;
   #lastComplaint = "";
+  #jobTurns = 0;
 
   constructor(bus: Bus, hal: Hal, host: HostController) {
     this.#bus = bus;
@@ -100,6 +102,7 @@ class UsbDrive implements Drive {
   #advance(budgetMs: number): void {
     const job = this.#job as Task;
     this.#job = undefined;
+    this.#jobTurns++;
     try {
       const pause = this.#run(job, budgetMs);
       if (pause > 0) this.#job = job;
@@ -177,27 +180,15 @@ class UsbDrive implements Drive {
     session.mayReportEmpty = false;
   }
 
-  #diskOf(unit: LogicalUnit, { blockSize, blockCount }: Capacity): BlockDevice {
-    const disk: BlockDevice = {
-      blockSize,
-      blockCount,
-      read: (firstBlock, into) => {
-        const { length } = into;
-        if (
-          length % blockSize ||
-          firstBlock % 1 ||
-          !(firstBlock >= 0 && firstBlock + length / blockSize <= blockCount)
-        ) {
-          throw new RangeError("a read must cover whole blocks of the disk");
-        }
+  #diskOf(unit: LogicalUnit, capacity: Capacity): BlockDevice {
+    const disk = usbDisk(this.#bus, this.#host, capacity, {
+      prepare: () => {
         this.#finishJob();
         if (this.#session?.medium?.disk !== disk || unit.hasChanged) throw new Unplugged();
-        for (let done = 0; done < length; done += DATA_LENGTH) {
-          const piece = length > DATA_LENGTH ? into.subarray(done, done + DATA_LENGTH) : into;
-          this.#run(unit.read(firstBlock + done / blockSize, piece.length / blockSize, piece), Infinity);
-        }
+        return this.#jobTurns;
       },
-    };
+      fetch: (block, count) => void this.#run(unit.read(block, count, count * capacity.blockSize), Infinity),
+    });
     return disk;
   }
 

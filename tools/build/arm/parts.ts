@@ -56,8 +56,11 @@ export class PartMaker {
   }
 
   async bootloader(): Promise<Part> {
-    const source = bootloaderEntry(this.#product.board, this.#bootAddress + INFO_OFFSET, this.#product.isp);
-    const program = await compileEntry(this.#compiler, source, "sbl", { classesOnly: true });
+    const { board, mode, isp } = this.#product;
+    const source = bootloaderEntry(board, this.#bootAddress + INFO_OFFSET, isp);
+    const features = { SWAP_MODE: mode === "swap", REMAP_MODE: mode === "remap", ENCRYPTED_XIP: board.encryptedXip };
+    const dropLabels = Object.entries(features).flatMap(([label, isOn]) => (isOn ? [] : label));
+    const program = await compileEntry(this.#compiler, source, "sbl", { classesOnly: true, dropLabels });
     return this.#bootable("sbl", await this.#link(program, "sbl", this.#bootAddress));
   }
 

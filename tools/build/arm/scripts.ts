@@ -1,4 +1,5 @@
 // Bundles SBL or SFW for a board and compiles it to bytecode.
+import type { BuildOptions } from "esbuild";
 import type { Board } from "../../../boards/board.js";
 import { Refusal } from "../../../common/refusal.js";
 import type { IspOptions } from "../../../sbl/isp/options.js";
@@ -58,22 +59,22 @@ export async function compileEntry(
   compiler: BytecodeCompiler,
   source: string,
   edition: Edition,
-  { classesOnly = false } = {},
+  { classesOnly = false, dropLabels = [] as string[] } = {},
 ): Promise<Uint8Array> {
-  const script = await compiler.compile(await scriptOf(source, true));
+  const script = await compiler.compile(await scriptOf(source, { minify: true, dropLabels }));
   const absent = compiler.findAbsentUse(script, edition);
   if (!absent) return compiler.link(script, { classesOnly });
   const place = await locateAbsentUse(compiler, source, edition);
   throw new Refusal(`cannot build: ${place}the board's engine has no ${absent.what}; docs/engine.md lists what it has`);
 }
 
-async function scriptOf(source: string, minify: boolean): Promise<string> {
-  return `"use strict";(()=>{let XSBOOT_MAIN;${await bundle(source, { minify })};return XSBOOT_MAIN})()`;
+async function scriptOf(source: string, options: BuildOptions): Promise<string> {
+  return `"use strict";(()=>{let XSBOOT_MAIN;${await bundle(source, options)};return XSBOOT_MAIN})()`;
 }
 
 /** Unminified, a bundle names each file in a comment above its code. */
 async function locateAbsentUse(compiler: BytecodeCompiler, source: string, edition: Edition): Promise<string> {
-  const text = await scriptOf(source, false);
+  const text = await scriptOf(source, { minify: false });
   const line = compiler.findAbsentUse(await compiler.compile(text, true), edition)?.line ?? 0;
   const comment = text.split("\n", line).findLast((above) => above.startsWith("  // "));
   return comment ? `${comment.slice(5)}: ` : "";
