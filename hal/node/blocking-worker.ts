@@ -35,7 +35,8 @@ export class BlockingWorker<Api extends Methods> {
   call<Name extends keyof Api>(name: Name, ...args: Parameters<Api[Name]>): Awaited<ReturnType<Api[Name]>> {
     const { port, signal } = this.#line;
     port.postMessage({ name, args });
-    Atomics.wait(signal, 0, 0, MAX_CALL_MS);
+    // The notice of the previous reply can come late, and end a wait early.
+    while (Atomics.wait(signal, 0, 0, MAX_CALL_MS) === "ok");
     Atomics.store(signal, 0, 0);
     const reply: Reply = receiveMessageOnPort(port)?.message ?? { error: "a worker thread stopped answering" };
     if (reply.error !== undefined) throw new Error(reply.error);

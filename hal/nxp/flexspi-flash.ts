@@ -131,11 +131,11 @@ export class FlexspiFlash implements Flash {
     visit: (address: number, done: number, count: number) => boolean,
   ): boolean {
     const { pageSize } = this.geometry;
-    const readPage = this.#readPage ?? this.#open().readPage;
     for (let done = 0; done < length; ) {
       const start = (offset + done) % pageSize;
       const count = Math.min(pageSize - start, length - done);
-      readPage(offset + done - start, this.#page);
+      if (this.#readPage) this.#readPage(offset + done - start, this.#page);
+      else this.#open().readPage(offset + done - start);
       if (!visit(this.#page + start, done, count)) return false;
       done += count;
     }

@@ -61,3 +61,11 @@ void fxPrepareModule(txMachine *the, txFlag flag) { fxAbort(the, XS_DEAD_STRIP_E
 void fxPrepareTransfer(txMachine *the) { fxAbort(the, XS_DEAD_STRIP_EXIT); }
 void fxReleaseSharedChunk(void *data) {}
 #endif
+
+// For the elements of an array. The collector takes the spare room of a sparse one for elements too, and would follow
+// whatever was there before.
+void *newClearedChunk(txMachine *the, txSize size, txSize capacity) {
+  txByte *data = fxNewGrowableChunk(the, size, capacity);
+  memset(data + size, 0, ((txChunk *)data - 1)->temporary - data - size);
+  return data;
+}

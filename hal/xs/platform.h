@@ -23,8 +23,6 @@
 #ifndef __ARM_FEATURE_UNALIGNED
 #define mxUnalignedAccess 0
 #endif
-// The collector takes the spare room of a sparse array for elements, and follows whatever it finds there.
-#define mxNoArrayOverallocation 1
 
 #define C_PATH_MAX 256
 

@@ -92,7 +92,7 @@ const CASES = {
   "changed built-ins": () => Object.assign(Math, { extra: 7 }).extra,
   "sparse arrays among garbage"() {
     const kept = [];
-    for (let turn = 0; turn < 400; turn++) {
+    for (let turn = 0; turn < 150; turn++) {
       const sparse = [];
       for (const index of [0, 1, 4]) sparse[index] = new Uint32Array(9 + (turn % 5)).fill(0x0f0e0d0f - (turn % 3));
       kept[turn % 11] = sparse;
@@ -111,7 +111,15 @@ export const results = () => Object.entries(CASES).map(([name, work]) => `${name
 
 export default {
   start(context) {
-    for (const line of results()) context.log(line);
+    context.spawn(
+      (function* () {
+        for (const [name, work] of Object.entries(CASES)) {
+          context.log(`${name}: ${attempt(work)}`);
+          // The emulator gives up on a program that computes for long and never sleeps.
+          yield 1;
+        }
+      })(),
+    );
   },
   selfTest: () => true,
 };

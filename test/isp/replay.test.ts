@@ -17,8 +17,6 @@ const [[, key], ...turns] = readFileSync(new URL("guide-exchange.txt", import.me
 const keys = [trustedKeyOf(createPublicKey({ key, format: "der", type: "spki" }))];
 
 function* replay(_client, line) {
-  // Before the first ping the console has the wire.
-  while (yield 500);
   const heard = [];
   for (const [kind, bytes] of turns) {
     const answer = [];
@@ -35,7 +33,7 @@ it("gives another client's recorded bytes the same answers, and boots its image"
     boots: 2,
   });
   expect(result()).toEqual(turns);
-  expect(story).toEqual(["no-image", "boot 1.1.0+0 none"]);
+  expect(story).toEqual(["boot 1.1.0+0 none"]);
 });
 
 describeWith(ARM_RUN, "sbl.bin in the CPU emulator", () => {
@@ -49,6 +47,6 @@ describeWith(ARM_RUN, "sbl.bin in the CPU emulator", () => {
     const device = firmware.device(firmware.files["sbl.bin"]);
     expect(talkTo(device, replay, { connect: false }).result()).toEqual(turns);
     // The payload is noise, so the CPU is not asked to run it.
-    expect(new Rig(REMAP_BOARD, device).run().story).toEqual(["boot 1.1.0+0 none"]);
+    expect(new Rig(REMAP_BOARD, { ...device, keys }).run().story).toEqual(["boot 1.1.0+0 none"]);
   });
 });

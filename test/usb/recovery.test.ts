@@ -26,7 +26,8 @@ describe.each(CONTROLLERS)("$name", (kit) => {
     return { rig, disk: rig.awaitDisk() };
   }
   const onReads = (faults) => ({ fault: (opcode) => (opcode === READ_10 ? faults.shift() : undefined) });
-  const expectToRead = (disk, block = 5) => expect(blocksOf(disk, block, 9)).toBe(blocksOf(medium, block, 9));
+  // More than one command brings.
+  const expectToRead = (disk, block = 5) => expect(blocksOf(disk, block, 33)).toBe(blocksOf(medium, block, 33));
 
   it.each(Object.entries(PORT_RESETS))("gets over a %s with %d resets of the port", (fault, resets) => {
     const faults = [undefined, fault];

@@ -44,7 +44,7 @@ describeWith(ARM_RUN, "encrypted XIP in the CPU emulator", () => {
           if (event === "boot") flash.powerCut = { operation: flash.operations + 1 };
         },
       });
-      expect(trial.story).toEqual(["boot 1.1.0+0 test", "power-cut"]);
+      expect(trial.story, trial.lines.join("\n")).toEqual(["boot 1.1.0+0 test", "power-cut"]);
       expect(trial.lines).toContain("Current image version: 1.1.0+0");
       expect(probe.holds(trial.boots[0].slot, second)).toBe(true);
 

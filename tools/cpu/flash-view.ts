@@ -1,5 +1,5 @@
 // What mapped reads of the flash return: after remapping, behind caches, and subject to ECC.
-import type { FlashCipher } from "../../hal/mock/cipher.js";
+import { CIPHER_BLOCK, type FlashCipher } from "../../hal/mock/cipher.js";
 import type { FlashArray } from "../../hal/mock/flash-array.js";
 import { type AddressRange, BusFault, type FlashWindow, hex, ModelError, type ReadCache } from "./chip-model.js";
 
@@ -89,7 +89,8 @@ export class FlashView implements FlashWindow {
   /** The array has changed at these physical offsets. */
   written(offset: number, length: number): void {
     const { distance } = this.#remap;
-    const span = { start: offset, end: offset + length };
+    // A cipher turns whole blocks into what the core sees.
+    const span = { start: offset & -CIPHER_BLOCK, end: (offset + length + CIPHER_BLOCK - 1) & -CIPHER_BLOCK };
     const moved = { start: span.start - distance, end: span.end - distance };
     this.#pass(0, [...outside(span, this.#remap), ...inside(moved, this.#remap)]);
   }

@@ -28,6 +28,7 @@ const ROUGH_LOGARITHMS = ["-Dc_log=logb", "-Dc_log1p(x)=(logb(x)+1)"];
 const FLAGS_BY_FILE: Readonly<Record<string, readonly string[]>> = {
   "xsDefaults.c": [...REPLACED_TABLES, ...BIGINT_ELEMENTS],
   "xsNumber.c": ROUGH_LOGARITHMS,
+  "xsProperty.c": ["-DfxNewGrowableChunk=newClearedChunk"],
 };
 
 export class ArmToolchain {

@@ -50,7 +50,7 @@ export function usbDisk(
         throw new RangeError("a read must cover whole blocks of the disk");
       }
       const now = medium.prepare();
-      if (now !== heldSince) end = first;
+      if (now !== heldSince || firstBlock !== nextInOrder) end = first;
       heldSince = now;
       const isAhead = mayReadAhead && firstBlock === nextInOrder && length >= DATA_LENGTH;
       nextInOrder = last;

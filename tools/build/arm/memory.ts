@@ -15,7 +15,7 @@ export interface HeapSizes {
   readonly spareKeys: number;
 }
 
-/** For SBL, and for an application on a small part. */
+/** For SBL. */
 export const FRUGAL_HEAP: HeapSizes = {
   chunkBytes: 16 * KIB,
   moreChunkBytes: 2 * KIB,
@@ -24,6 +24,9 @@ export const FRUGAL_HEAP: HeapSizes = {
   stackSlots: 768,
   spareKeys: 32,
 };
+
+/** A USB driver that recovers from an error is many generators deep. */
+const SMALL_PART_HEAP: HeapSizes = { ...FRUGAL_HEAP, stackSlots: 1280 };
 
 const ROOMY_HEAP: HeapSizes = {
   chunkBytes: 32 * KIB,
@@ -39,7 +42,7 @@ export function ramSize({ ram }: ArmTarget): number {
 }
 
 export function applicationHeap(target: ArmTarget): HeapSizes {
-  return ramSize(target) > SMALL_RAM ? ROOMY_HEAP : FRUGAL_HEAP;
+  return ramSize(target) > SMALL_RAM ? ROOMY_HEAP : SMALL_PART_HEAP;
 }
 
 export function cStackSize(target: ArmTarget): number {
