@@ -3,7 +3,10 @@ import config from "mc/config";
 import Modules from "modules";
 import type { Board } from "../boards/board.js";
 import { viewOf } from "../common/binary.js";
+import type { CloudAccess } from "../common/cloud-access.js";
+import type { DriveKind } from "../hal/drive.js";
 import { type BuildInfo, readInfo } from "../hal/xs/info-block.js";
+import type { IspOptions } from "../sbl/isp/options.js";
 import type { Application } from "../sfw/index.js";
 
 /** From a board's manifest. */
@@ -22,10 +25,17 @@ export interface Settings {
   readonly application?: string;
   /** From the user, for the desktop: a disk image, by its path under the root of ECMA-419's files. */
   readonly disk?: string;
+  /** From the user: the module whose default export is this device's `CloudAccess`, in place of `cloud`. */
+  readonly cloudModule?: string;
   /** From `xsboot manifest`, as are the next. */
   readonly boardName?: string;
   /** The mode and the keys, as an info block in hexadecimal. */
   readonly info?: string;
+  readonly drives?: readonly DriveKind[];
+  readonly isp?: IspOptions;
+  readonly cloud?: CloudAccess;
+  /** From network.json: the module whose default export opens the `Link`. */
+  readonly link?: string;
   /** From the platform's manifest: the module whose default export starts the updater. */
   readonly updater: string;
   readonly zephyr?: ZephyrSettings;

@@ -1,4 +1,4 @@
-// The functions of kernels.ts.
+// The functions of kernels.ts and network/digests.ts.
 #include "../xs/kernels/kernels.h"
 #include "xsboot-natives.h"
 
@@ -31,6 +31,17 @@ void xsboot_crc32(xsMachine *the) {
 void xsboot_crc16Xmodem(xsMachine *the) {
   const View data = input(the, 0, ANY_SIZE);
   xsmcSetInteger(xsResult, bytesCrc16Xmodem(data.bytes, data.size, word(the, 1)));
+}
+
+// CRC-16/ARC.
+void xsboot_crc16(xsMachine *the) {
+  const View data = input(the, 0, ANY_SIZE);
+  uint32_t crc = 0;
+  for (size_t at = 0; at < data.size; at++) {
+    crc ^= data.bytes[at];
+    for (int bit = 0; bit < 8; bit++) crc = crc >> 1 ^ (crc & 1 ? 0xa001 : 0);
+  }
+  xsmcSetInteger(xsResult, crc);
 }
 
 // A hash's state is an ArrayBuffer.

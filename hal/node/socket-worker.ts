@@ -1,7 +1,7 @@
 // The thread that holds NodeNetwork's sockets.
 import { X509Certificate } from "node:crypto";
 import { connect, isIP, type Socket } from "node:net";
-import { connect as connectTls } from "node:tls";
+import { connect as connectTls, type TLSSocket } from "node:tls";
 import type { Endpoint } from "../network.js";
 import { serveCalls } from "./blocking-worker.js";
 
@@ -59,7 +59,13 @@ function open(endpoint: Endpoint): Entry {
     notify();
   });
   entry.socket.on("error", (error: NodeJS.ErrnoException & { reason?: string }) => {
-    entry.failure = error.reason || error.message || error.code;
+    const cause = error.reason || error.message || error.code;
+    if (error.code === "ERR_TLS_CERT_ALTNAME_INVALID")
+      entry.failure = `the server's certificate is for another host: ${cause}`;
+    else
+      entry.failure = (entry.socket as TLSSocket).authorizationError
+        ? `the server's certificate is not trusted: ${cause}`
+        : cause;
   });
   for (const event of ["readable", "drain", "close"]) entry.socket.on(event, notify);
   return entry;

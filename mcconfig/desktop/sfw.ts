@@ -2,9 +2,9 @@
 import type { Directory } from "embedded:storage/files";
 import { keepStepping, openClock } from "../../hal/moddable/clock.js";
 import { fileDisk } from "../../hal/moddable/desktop/file-disk.js";
-import { diskSource } from "../../sfw/drive-watcher.js";
 import { startFirmware } from "../../sfw/firmware.js";
 import { configuredApplication, configuredInfo, defaultExportOf, settings } from "../settings.js";
+import { configuredSources } from "../sources.js";
 import { DesktopBoard } from "./board.js";
 import { desktopParts } from "./parts.js";
 import { newSigner } from "./signer.js";
@@ -14,13 +14,14 @@ export default function startUpdater(): void {
   const { board, real } = desktopParts();
   const signer = newSigner(real);
   const { mode = board.defaultMode, keys = [] } = configuredInfo() ?? {};
+  const sources = configuredSources(board);
   const desktop = new DesktopBoard({
     board,
     mode,
     keys: [...keys, signer.key],
     factoryImage: standInImage(real, signer, 0),
     real,
-    start: (device) => startFirmware(device, configuredApplication(), [diskSource(board.drives)]),
+    start: (device) => startFirmware(device, configuredApplication(), sources),
   });
   if (settings.disk) {
     desktop.drive.plug(

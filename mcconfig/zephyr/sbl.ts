@@ -1,4 +1,5 @@
 import { boot } from "../../sbl/boot.js";
+import { bootWithIsp } from "../../sbl/isp/index.js";
 import { configuredInfo, settings } from "../settings.js";
 import { openHal, zephyrSettings } from "./board.js";
 
@@ -9,5 +10,7 @@ if (!settings.info) throw new Error("SBL needs a key to trust: run xsboot manife
 export default function main(): void {
   const info = configuredInfo();
   if (!info) throw new Error("the settings are of a later xsboot: run xsboot manifest again");
-  boot({ ...info, hal: openHal(), map: zephyrSettings().board.map });
+  const device = { ...info, hal: openHal(), map: zephyrSettings().board.map };
+  if (settings.isp) bootWithIsp(device, settings.isp);
+  else boot(device);
 }

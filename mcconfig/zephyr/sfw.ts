@@ -2,9 +2,9 @@ import type { Drive } from "../../hal/drive.js";
 import { keepStepping } from "../../hal/moddable/clock.js";
 import { bus } from "../../hal/moddable/zephyr/natives.js";
 import { readInfo } from "../../hal/xs/info-block.js";
-import { diskSource } from "../../sfw/drive-watcher.js";
 import { startFirmware } from "../../sfw/firmware.js";
 import { configuredApplication, configuredInfo, defaultExportOf } from "../settings.js";
+import { configuredSources } from "../sources.js";
 import { openHal, zephyrSettings } from "./board.js";
 
 // This runs while xsl preloads, so a wrong board ends the build.
@@ -20,6 +20,6 @@ export default function startUpdater(): void {
     hal.system.reset();
     return;
   }
-  const firmware = startFirmware({ ...info, hal, map: board.map }, configuredApplication(), [diskSource(board.drives)]);
+  const firmware = startFirmware({ ...info, hal, map: board.map }, configuredApplication(), configuredSources(board));
   keepStepping(() => firmware.step());
 }

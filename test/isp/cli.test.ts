@@ -13,11 +13,14 @@ beforeAll(() => {
   run("sign -k key.pem -v 1.1 -H 0x400 --pad-header -S 0x100000 sfw.bin new.bin");
 });
 
-async function board(port) {
+async function board(port, seconds = 60) {
   writeFileSync(join(cwd, "flash.bin"), readFileSync(join(cwd, "factory.bin")));
-  const sim = startXsboot(`sim ${BOARD} --flash flash.bin --isp ${port} --isp-timeout 60 --boots 2 --json`.split(" "), {
-    cwd,
-  });
+  const sim = startXsboot(
+    `sim ${BOARD} --flash flash.bin --isp ${port} --isp-timeout ${seconds} --boots 2 --json`.split(" "),
+    {
+      cwd,
+    },
+  );
   return { ...sim, port: JSON.parse(await sim.until('"isp"')).port };
 }
 
@@ -39,7 +42,7 @@ it("answers blhost's commands over TCP, in its two forms of output", async () =>
 it.each(process.platform === "win32" ? ["tcp:0"] : ["tcp:0", "pty"])(
   "flashes an image over %s, which is then tried",
   async (kind) => {
-    const { port, until } = await board(kind);
+    const { port, until } = await board(kind, 8);
     expect(run(`flash new.bin --port ${port}`)).toMatchObject({ status: 0, stderr: "" });
     expect(await until('"boot"')).toContain('"version":"1.1.0+0","slot":1,"type":"test"');
     await until("confirmed");

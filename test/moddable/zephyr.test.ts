@@ -8,6 +8,7 @@ import { hex } from "../../common/binary.js";
 import { packagePath } from "../../tools/files.js";
 import { generateKey, trustedKeyOf } from "../../tools/image/keys.js";
 import { writeManifests } from "../../tools/mcconfig/settings.js";
+import { accessOf } from "../cloud/mock-cloud.js";
 import { scratchFolder } from "../support/cli.js";
 import { describeUnless, generate, link, missingSdk } from "./sdk.js";
 
@@ -65,6 +66,19 @@ describeUnless(missingSdk(), "the Zephyr builds", () => {
   it("builds SFW with no settings, for an SBL of --target arm", () => {
     expect(ours(link(generate("manifest.json", board.name, join(scratch, "plain"))))).toEqual([]);
   });
+
+  it.each(BOARDS.filter(({ hasEthernet }) => hasEthernet))(
+    "links SFW with Ethernet and the cloud sources for $name",
+    (online) => {
+      const settings = settingsFor(online, `${online.name}-cloud`, { cloud: accessOf("aws", "") });
+      const project = generate("manifest.json", online.name, join(settings, "out"), settings);
+      expect(project.log).not.toMatch(/no modules match|error/);
+      expect(project.kconfig).toContain("CONFIG_NET_DHCPV4=y");
+      expect(ours(link(project))).toEqual([]);
+      expect(project.read("mc.xs.c")).toContain('"xsboot/sfw/cloud/aws/jobs');
+      expectNativesDefined(project);
+    },
+  );
 
   it("builds no SBL without a key", () => {
     const project = generate("sbl/manifest.json", board.name, join(scratch, "keyless"));

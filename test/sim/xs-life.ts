@@ -7,7 +7,7 @@ import { createBench } from "../../tools/sim/bench.js";
 import { runBoots } from "../../tools/sim/run.js";
 import { createScriptExecutor, PAYLOAD_GLOBAL, unguarded } from "../../tools/sim/script-executor.js";
 
-const sandbox = {
+export const sandbox = {
   load(body) {
     let script = "";
     for (let at = 0; at < body.length; at += 256) script += String.fromCharCode(...body.subarray(at, at + 256));

@@ -10,14 +10,9 @@ import { runOnHostEngine } from "../../tools/engine/host.js";
 import { packagePath } from "../../tools/files.js";
 import { generateKey, trustedKeyOf } from "../../tools/image/keys.js";
 import { scratchFolder } from "../support/cli.js";
+import { literal } from "../support/literal.js";
 import { describeWith, tool } from "../support/needs.js";
 import { makeImage } from "../support/rig.js";
-
-/** JSON, with byte arrays as expressions. */
-const literal = (value) =>
-  JSON.stringify(value, (_name, item) =>
-    item instanceof Uint8Array ? `<${Buffer.from(item).toString("hex")}>` : item,
-  ).replace(/"<([\da-f]*)>"/g, 'hexToBytes("$1")');
 
 describeWith([tool("cc")], "SBL, SFW and the mocks on the XS engine", () => {
   const failing = join(scratchFolder(), "failing.ts");

@@ -15,7 +15,7 @@ import { generateKey, trustedKeyOf } from "../../tools/image/keys.js";
 import { parseVersion, signImage } from "../../tools/image/sign.js";
 import { createBench } from "../../tools/sim/bench.js";
 import { runBoots } from "../../tools/sim/run.js";
-import { createScriptExecutor, SIM_ENGINE, unguarded } from "../../tools/sim/script-executor.js";
+import { createScriptExecutor, RUNS_NOTHING, SIM_ENGINE, unguarded } from "../../tools/sim/script-executor.js";
 
 export const KEY = generateKey("ecdsa-p256");
 export const boardNamed = (name) => BOARDS.find((board) => board.name === name);
@@ -64,6 +64,13 @@ const KERNELS = nodeKernels();
 const SOURCES = [diskSource(["udisk", "sd"])];
 const TRUSTED = [trustedKeyOf(KEY)];
 
+/** Runs the applications of `makeImage`. A function stands for a C application, which has the flash to itself. */
+export function sandboxOf(sources) {
+  const start = (application, device) =>
+    typeof application === "function" ? application(device) : startFirmware(device, application, sources);
+  return { load: (body) => ({ start: (device) => start(applications[body[0]], device) }), guard: unguarded };
+}
+
 export class Rig {
   constructor(board, { array = new FlashArray(board.flash), keys = TRUSTED, mode = board.defaultMode, counter } = {}) {
     Object.assign(this, { board, array, keys, mode, counter });
@@ -87,15 +94,7 @@ export class Rig {
     if (disk) mock.drive("udisk").plug(disk);
     mock.flash.powerCut = cut;
     prepare?.(mock);
-    const start = (application, device) => {
-      if (!runsApplications) device.hal.system.reset();
-      // A function stands for a C application, which has the flash to itself.
-      return typeof application === "function" ? application(device) : startFirmware(device, application, SOURCES);
-    };
-    const sandbox = {
-      load: (body) => ({ start: (device) => start(applications[body[0]], device) }),
-      guard: unguarded,
-    };
+    const sandbox = runsApplications ? sandboxOf(SOURCES) : RUNS_NOTHING;
     const events = [];
     runBoots(bench, createScriptExecutor({ ...bench, bootloader }, sandbox), boots, (event) => {
       events.push(event);

@@ -1,6 +1,8 @@
-// The flags that say what SBL's ISP may do, shared by build and sim.
+// The flags that say what SBL's ISP may do, shared by build, sim and manifest.
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { DEFAULT_ISP_OPTIONS, type IspLink, type IspOptions, MAX_ISP_TIMEOUT_MS } from "../../sbl/isp/options.js";
+
+type Target = "arm" | "sim" | "mcconfig";
 
 export interface IspFlags {
   /** In seconds. */
@@ -24,7 +26,7 @@ function links(text: string): IspLink[] {
   return known;
 }
 
-export function addIspOptions(command: Command, target: "arm" | "sim"): Command {
+export function addIspOptions(command: Command, target: Target): Command {
   const timeout = "how long SBL listens for a host; with 0, only when it has no image (default: 5)";
   command.addOption(new Option("--isp-timeout <seconds>", timeout).argParser(seconds));
   if (target === "arm") command.option("--isp-links <list>", "where SBL listens (default: uart,usb)", links);
@@ -32,16 +34,16 @@ export function addIspOptions(command: Command, target: "arm" | "sim"): Command 
     .option("--isp-read", "a host may read the flash and the fuses that are not keys (the default)")
     .option("--no-isp-read", "a host may read nothing")
     .option("--isp-fuses", `a host may program fuses${target === "sim" ? " (the default here)" : ", for ever"}`)
-    .option("--no-isp-fuses", `a host may not${target === "arm" ? " (the default)" : ""}`)
+    .option("--no-isp-fuses", `a host may not${target === "sim" ? "" : " (the default)"}`)
     .option("--isp-customer-data", "a host may read, erase and write the customer's area too");
 }
 
 /** A simulated fuse is a line in a file, so only there is programming them on by default. */
-export function ispOptionsOf(flags: IspFlags, target: "arm" | "sim"): IspOptions {
+export function ispOptionsOf(flags: IspFlags, target: Target): IspOptions {
   const defaults = DEFAULT_ISP_OPTIONS;
   return {
     timeoutMs: flags.ispTimeout === undefined ? defaults.timeoutMs : Math.round(1000 * flags.ispTimeout),
-    links: target === "sim" ? ["uart"] : (flags.ispLinks ?? defaults.links),
+    links: target === "arm" ? (flags.ispLinks ?? defaults.links) : ["uart"],
     read: flags.ispRead ?? defaults.read,
     programFuses: flags.ispFuses ?? (target === "sim" || defaults.programFuses),
     customerData: flags.ispCustomerData ?? defaults.customerData,

@@ -4,18 +4,23 @@ import type { Mode } from "../../common/flash-map.js";
 import { loadKeys, trustedKeyOf } from "../image/keys.js";
 import { writeManifests } from "../mcconfig/settings.js";
 import { printLine } from "../sim/report.js";
-import { boardOption, keysOption, modeFor, modeOption } from "./device-options.js";
+import { boardOption, checkEthernet, keysOption, modeFor, modeOption } from "./device-options.js";
 import { examples } from "./image-output.js";
+import { addIspOptions, type IspFlags, ispOptionsOf } from "./isp-options.js";
 
-interface ManifestFlags {
+interface ManifestFlags extends IspFlags {
   readonly board: Board;
   readonly key: string[];
   readonly mode?: Mode;
+  readonly isp?: boolean;
+  readonly cloud?: string;
+  /** From the configuration alone. */
+  readonly sources?: readonly string[];
   readonly out: string;
 }
 
 export function addManifestCommand(program: Command): void {
-  program
+  const command = program
     .command("manifest")
     .description("write your keys and options as manifests for the Moddable SDK's mcconfig")
     .addOption(boardOption().makeOptionMandatory())
@@ -23,10 +28,27 @@ export function addManifestCommand(program: Command): void {
       keysOption("a key that SBL and SFW trust; repeatable; only its public half is used").makeOptionMandatory(),
     )
     .addOption(modeOption())
+    .option("--cloud <file>", "the settings of the device's cloud; its credentials go into sfw.json")
     .requiredOption("-o, --out <folder>", "where sbl.json and sfw.json go")
+    .option("--isp", "SBL listens for a host on its UART (the default)")
+    .option("--no-isp", "it does not");
+  addIspOptions(command, "mcconfig")
     .addHelpText("after", examples("manifest --board evkmimxrt1060 --key key.pem --out settings"))
-    .action(async ({ board, key, mode, out }: ManifestFlags) => {
-      const options = { board, mode: modeFor(board, mode), keys: (await loadKeys(key)).map(trustedKeyOf), out };
+    .action(async (flags: ManifestFlags) => {
+      const { board, out, sources } = flags;
+      if (flags.cloud !== undefined) checkEthernet(board);
+      const options = {
+        board,
+        mode: modeFor(board, flags.mode),
+        keys: (await loadKeys(flags.key)).map(trustedKeyOf),
+        drives: sources && board.drives.filter((kind) => sources.includes(kind)),
+        isp: flags.isp === false ? undefined : ispOptionsOf(flags, "mcconfig"),
+        cloud:
+          flags.cloud === undefined
+            ? undefined
+            : await (await import("../cloud/settings.js")).loadCloudAccess(flags.cloud),
+        out,
+      };
       for (const line of writeManifests(options)) printLine(line);
     });
 }

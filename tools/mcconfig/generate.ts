@@ -47,6 +47,9 @@ export function generatedFiles(): Map<string, string> {
   add("desktop-sfw", ["mcconfig/desktop/sfw.ts", "sfw/index.ts"]);
   add("desktop-demo", ["mcconfig/desktop/demo.ts"], ["desktop-sfw"]);
 
+  const cloud = ["mcconfig/cloud.ts", "mcconfig/aws.ts", "mcconfig/aliyun.ts"];
+  for (const platform of ["zephyr", "desktop"])
+    add(`${platform}-cloud`, [...cloud, `hal/moddable/${platform}/link.ts`], [`${platform}-sfw`]);
   files.set("hal/moddable/xsboot-kernels.c", `// ${NOTICE}\n${kernelsSource()}`);
   for (const board of BOARDS) {
     const folder = `boards/${board.name}`;

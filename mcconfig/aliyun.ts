@@ -1,0 +1,1 @@
+export { aliyunSource as default } from "../sfw/cloud/aliyun/index.js";

@@ -1,0 +1,1 @@
+export { awsSource as default } from "../sfw/cloud/aws/index.js";
