@@ -36,7 +36,7 @@ function execute(session: Session): undefined {
   session.outcome = "boot";
 }
 
-export const COMMANDS: Commands = {
+export const COMMANDS: Commands = Object.freeze<Commands>({
   [tag.FLASH_ERASE_ALL](session) {
     checkMemoryId(session, 0);
     session.flash.eraseAll();
@@ -75,4 +75,4 @@ export const COMMANDS: Commands = {
   [tag.CONFIGURE_MEMORY](session) {
     demand(session.word(0) === tag.FLEXSPI_NOR && session.device.hal.flash.geometry.base > 0, status.INVALID_ARGUMENT);
   },
-};
+});

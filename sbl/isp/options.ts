@@ -16,10 +16,10 @@ export interface IspOptions {
 export const MAX_ISP_TIMEOUT_MS = 60_000;
 
 /** Nothing that a host can do with these is beyond repair, or shows more than the signed images. */
-export const DEFAULT_ISP_OPTIONS: IspOptions = {
+export const DEFAULT_ISP_OPTIONS: IspOptions = /* @__PURE__ */ Object.freeze({
   timeoutMs: 5000,
-  links: ["uart", "usb"],
+  links: /* @__PURE__ */ Object.freeze(["uart", "usb"] as const),
   read: true,
   programFuses: false,
   customerData: false,
-};
+});

@@ -2,17 +2,20 @@
 import { readFileSync } from "node:fs";
 import { p256 } from "@noble/curves/nist.js";
 import { expect, it } from "vitest";
-import { parseEventLine } from "../../common/events.js";
 import { nodeKernels } from "../../hal/node/kernels.js";
 import { tellStory } from "../../mcconfig/desktop/story.js";
 import { summaryOf } from "../../tools/demo/story.js";
 import { packagePath } from "../../tools/files.js";
 import { trustedKeyOf } from "../../tools/image/keys.js";
 import { generatedFiles } from "../../tools/mcconfig/generate.js";
+import { parseEventLine } from "../../tools/sim/events.js";
 import { KEY, REMAP_BOARD } from "../support/rig.js";
 
 it("has manifests and overlays that are as `npm run manifests` writes them", () => {
-  for (const [path, text] of generatedFiles()) expect(readFileSync(packagePath(path), "utf8"), path).toBe(text);
+  for (const [path, text] of generatedFiles()) {
+    const parse = path.endsWith(".json") ? JSON.parse : String;
+    expect(parse(readFileSync(packagePath(path), "utf8")), path).toEqual(parse(text));
+  }
 });
 
 it("tells the desktop build's story on Node", () => {

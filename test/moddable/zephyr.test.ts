@@ -17,7 +17,10 @@ import { describeUnless, generate, link, missingSdk } from "./sdk.js";
  * nothing writes to, and which a program cannot reach if the function is private.
  */
 const GENERATOR = /\.prototype: not frozen$/;
-const ours = (warnings) => warnings.filter((line) => !GENERATOR.test(line) && !/warning: ssl\//.test(line));
+/** Nor does it know that the name of an `import * as` cannot be assigned to. */
+const NAMESPACE = / (status|tag): no const$/;
+const ours = (warnings) =>
+  warnings.filter((line) => !GENERATOR.test(line) && !NAMESPACE.test(line) && !/warning: ssl\//.test(line));
 
 /** Each native function that the linked modules call has a definition in a C file of the project. */
 function expectNativesDefined({ cmake, read }) {

@@ -29,6 +29,7 @@ export function describeWith(needs, title, body) {
 /** Runs a system tool, and throws with its output if it fails. */
 export function runTool(name, args, options = {}) {
   const result = spawnSync(toolPath(name) ?? name, args, { encoding: "utf8", ...options });
-  if (result.status !== 0) throw new Error(`${name} ${args.join(" ")}: ${result.error ?? result.stderr}`);
+  if (result.status !== 0)
+    throw new Error(`${name} ${args.join(" ")}: ${result.error ?? result.stderr + result.stdout}`);
   return result.stdout;
 }

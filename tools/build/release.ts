@@ -3,14 +3,37 @@ import type { Board } from "../../boards/board.js";
 import type { Version } from "../../common/version.js";
 import { signImage } from "../image/sign.js";
 import { signApplication } from "../secure/application.js";
+import { alignUp, padded } from "../secure/fields.js";
 import type { Signer } from "../secure/key-folder.js";
+import { BLOCK } from "../secure/xip/aes.js";
+import { createContext, encryptImage } from "../secure/xip/application.js";
+import { encryptBootloader } from "../secure/xip/bootloader.js";
+import type { Engine } from "../secure/xip/engine.js";
 
-/** How a build signs its application: with a key that SBL holds, or for the boot ROM. */
-export type Release = { readonly version: Version; readonly securityCounter?: number } & (
-  | { readonly key: KeyObject }
-  | { readonly signer: Signer }
-);
+/** How a build signs its application: with a key that SBL holds, or for the boot ROM. `engine` encrypts it. */
+export type Release = {
+  readonly version: Version;
+  readonly securityCounter?: number;
+  readonly engine?: Engine;
+  readonly keyInfo?: Uint8Array;
+} & ({ readonly key: KeyObject } | { readonly signer: Signer });
 
 export function signRelease(board: Board, payload: Uint8Array, release: Release): Uint8Array {
-  return "key" in release ? signImage(payload, release) : signApplication(board, payload, release.signer, release);
+  const { engine } = release;
+  if ("key" in release) {
+    const image = signImage(payload, release);
+    return engine ? encryptImage(board, engine, image, release.key) : image;
+  }
+  if (!engine) return signApplication(board, payload, release.signer, release);
+  const keyInfo = release.keyInfo ?? createContext(board, engine);
+  return encryptImage(
+    board,
+    engine,
+    signApplication(board, padded(payload, BLOCK, 0xff), release.signer, { ...release, keyInfo }),
+  );
+}
+
+/** SBL as it goes into a factory image beside `image`: encrypted if that is, and with its key context installed. */
+export function factoryBootloader(board: Board, sbl: Uint8Array, image: Uint8Array, { engine }: Release): Uint8Array {
+  return engine ? encryptBootloader(board, engine, sbl, image).subarray(0, alignUp(sbl.length, engine.granule)) : sbl;
 }

@@ -27,7 +27,16 @@ import {
 } from "./device-options.js";
 import { examples } from "./image-output.js";
 import { addIspOptions, type IspFlags, ispOptionsOf } from "./isp-options.js";
-import { type RomFlags, romKeysOption, romVerifyOption, rootOption, signerOf } from "./rom-options.js";
+import {
+  addEngineOptions,
+  type EngineFlags,
+  type RomFlags,
+  romKeysOption,
+  romVerifyOption,
+  rootOption,
+  signerOf,
+} from "./rom-options.js";
+import { readKeyInfo } from "./sign-command.js";
 import { versionArgument } from "./sign-options.js";
 
 /** The guide's header, and the TLVs of the longest signature. */
@@ -37,7 +46,8 @@ const CLOUDS: readonly CloudVendor[] = ["aws", "aliyun"];
 
 type Source = DriveKind | CloudVendor;
 
-interface BuildFlags extends RomFlags, IspFlags {
+interface BuildFlags extends RomFlags, EngineFlags, IspFlags {
+  readonly keyInfo?: string;
   readonly isp?: boolean;
   readonly board: Board;
   readonly target: "sim" | "arm";
@@ -72,7 +82,7 @@ export function addBuildCommand(program: Command): void {
     .option("-s, --security-counter <number>", "of the signed image; it blocks rollback", wholeNumber(0))
     .addOption(modeOption())
     .option("--sources <list>", "udisk,sd,aws,aliyun or none (default: all that the board and target have)", sourceList)
-    .option("--encrypted-xip", "arm: for a part that decrypts its flash with BEE, OTFAD or PRINCE")
+    .option("--encrypted-xip", "arm: for a part that decrypts its flash; --kek implies it, and PRINCE needs none")
     .option("--bytecode", "arm: a small SFW that runs on SBL's engine")
     .option("--standalone", "arm: an SFW that the boot ROM starts, with no SBL and no updates")
     .option("--no-bytecode", "override the configuration")
@@ -80,6 +90,10 @@ export function addBuildCommand(program: Command): void {
     .requiredOption("-o, --out <folder>", "where the files go")
     .option("--isp", "arm: SBL listens for a host at each boot (the default)")
     .option("--no-isp", "arm: leave ISP out of SBL");
+  addEngineOptions(command, false).option(
+    "--key-info <file>",
+    "with --kek: the key context to use, from secure key-info",
+  );
   addIspOptions(command, "arm")
     .addHelpText("after", examples("build --board evkmimxrt1060 --target arm --key key.pem --app app.ts --out out"))
     .action(build);
@@ -102,7 +116,12 @@ async function build(flags: BuildFlags): Promise<void> {
   if (clouds.length > 0 && flags.target === "arm") {
     throw new UsageError(`${clouds[0]} needs the mcconfig build, which has TCP/IP and TLS; see docs/cloud.md`);
   }
-  const board = { ...flags.board, drives, encryptedXip: flags.encryptedXip, romVerify: flags.romVerify };
+  const board = {
+    ...flags.board,
+    drives,
+    encryptedXip: flags.encryptedXip || flags.kek !== undefined,
+    romVerify: flags.romVerify,
+  };
   const keys = await loadKeys(flags.key ?? []);
   const key = standalone ? undefined : keys.find(({ type }) => type === "private");
   if (key && flags.signatureType && keyTypeOf(key) !== flags.signatureType) {
@@ -110,7 +129,7 @@ async function build(flags: BuildFlags): Promise<void> {
   }
   const signer = await signerOf(board, flags);
   const by = board.romVerify && !standalone ? signer && { signer } : key && { key };
-  const release = by && { ...by, version, securityCounter };
+  const release = by && { ...by, version, securityCounter, ...(await encryptionOf(board, flags)) };
   if (flags.target === "sim") await buildForSimulator({ ...flags, board }, mode, clouds, release, signer);
   else {
     const { buildArm } = await import("../build/arm/index.js");
@@ -121,6 +140,19 @@ async function build(flags: BuildFlags): Promise<void> {
   }
   const needed = board.romVerify ? "--rom-keys" : "a private --key";
   if (!release && !standalone) printLine(`No newapp.bin or factory.bin: it takes ${needed} to sign them.`);
+}
+
+async function encryptionOf(board: Board, flags: BuildFlags): Promise<Pick<Release, "engine" | "keyInfo">> {
+  if (flags.kek === undefined) {
+    if (flags.keyInfo !== undefined) throw new UsageError("--key-info goes with --kek");
+    return {};
+  }
+  const [{ engineOf }, { readKekFile }] = [
+    await import("../secure/xip/engine.js"),
+    await import("../secure/xip/kek.js"),
+  ];
+  const keyInfo = flags.keyInfo === undefined ? undefined : readKeyInfo(flags.keyInfo);
+  return { engine: engineOf(board, { ...flags, key: readKekFile(board, flags.kek) }), keyInfo };
 }
 
 /** The simulator is told its keys and its mode when it runs. */
@@ -142,9 +174,11 @@ async function buildForSimulator(
   writeOutput(join(out, "sfw.bin"), payload);
   printLine(`sfw.bin: ${payload.length} of ${capacity} bytes`);
   if (!release) return;
-  const image = (await import("../build/release.js")).signRelease(board, payload, release);
+  const { factoryBootloader, signRelease } = await import("../build/release.js");
+  const image = signRelease(board, payload, release);
   const { signBootloader, standInBootloader } = await import("../secure/boot-image.js");
-  const sbl = signer ? signBootloader(board, standInBootloader(board), signer) : new Uint8Array();
+  const standIn = signer || release.engine ? standInBootloader(board) : new Uint8Array();
+  const sbl = factoryBootloader(board, signer ? signBootloader(board, standIn, signer) : standIn, image, release);
   writeOutput(join(out, "newapp.bin"), image);
   writeOutput(join(out, "factory.bin"), factoryImage(board, mode, sbl, image).bytes);
   printLine(`newapp.bin: signed as ${formatVersion(release.version)}; factory.bin: a flash dump that boots it`);

@@ -30,22 +30,25 @@ export function addDemoCommand(program: Command): void {
     .description("watch a simulated board update, lose power and revert; it makes its own key and images")
     .addArgument(
       new Argument("[story]", "where updates come from")
-        .choices(["udisk", "sd", "isp", "aws", "aliyun"])
+        .choices(["udisk", "sd", "isp", "aws", "aliyun", "secure"])
         .default("udisk"),
     )
     .addOption(boardOption().default(evkmimxrt1060, evkmimxrt1060.name))
     .option("--json", "print one event a line")
     .addHelpText("after", examples("demo sd --board lpc55s69"))
-    .action(async (story: DriveKind | CloudVendor | "isp", { board, json }: { board: Board; json?: boolean }) => {
-      const audience = json ? PROGRAM : READER;
-      if (story === "isp") await (await import("../demo/isp-story.js")).tellIspStory(board, audience);
-      else if (story === "aws" || story === "aliyun") {
-        checkEthernet(board);
-        await (await import("../demo/cloud-story.js")).tellCloudStory(board, story, audience);
-      } else {
-        checkDrive(board, story);
-        await tellDiskStory(board, story, audience);
-      }
-      if (!json) printLine("\nEvery step went as described. It all ran on mocked peripherals.", "bold");
-    });
+    .action(
+      async (story: DriveKind | CloudVendor | "isp" | "secure", { board, json }: { board: Board; json?: boolean }) => {
+        const audience = json ? PROGRAM : READER;
+        if (story === "isp") await (await import("../demo/isp-story.js")).tellIspStory(board, audience);
+        else if (story === "secure") await (await import("../demo/secure-story.js")).tellSecureStory(board, audience);
+        else if (story === "aws" || story === "aliyun") {
+          checkEthernet(board);
+          await (await import("../demo/cloud-story.js")).tellCloudStory(board, story, audience);
+        } else {
+          checkDrive(board, story);
+          await tellDiskStory(board, story, audience);
+        }
+        if (!json) printLine("\nEvery step went as described. It all ran on mocked peripherals.", "bold");
+      },
+    );
 }

@@ -1,19 +1,24 @@
 import { basename } from "node:path";
 import { type Command, Option } from "commander";
 import { printable } from "../../common/events.js";
+import { Refusal } from "../../common/refusal.js";
 import { formatVersion } from "../../common/version.js";
 import { checkHash, checkSignature } from "../image/check.js";
 import { describeImage, formatReport, REPORT_FORMATS, type ReportFormat } from "../image/describe.js";
-import { readFirmwareFile } from "../image/firmware-file.js";
+import { isImage, readFirmwareFile } from "../image/firmware-file.js";
 import { loadKey } from "../image/keys.js";
+import { boardOption } from "./device-options.js";
 import { examples, warn, writeOutputs } from "./image-output.js";
 import { addKeyCommands } from "./key-commands.js";
+import { kekOption, romKeysOption, rootHashOption, scrambleOption } from "./rom-options.js";
 import { addSignCommands } from "./sign-command.js";
+import type { VerifyFlags } from "./verify-rom.js";
 
 interface DumpinfoOptions {
   readonly outfile?: string;
   readonly format?: ReportFormat;
   readonly silent?: boolean;
+  readonly kek?: string;
 }
 
 export function addImageCommands(program: Command): void {
@@ -22,14 +27,19 @@ export function addImageCommands(program: Command): void {
 
   program
     .command("verify")
-    .description("check an image's hash and signature, with the code that SBL runs")
+    .description("check an image's hash and signature, with the code that SBL runs; also HAB4, MBI and SB2.1 files")
     .argument("<image>", "binary, Intel HEX or S-record")
     .option(
       "-k, --key <file>",
       "a trusted key, public or private; repeatable; without one only the hash is checked",
       (path: string, earlier: string[] = []) => [...earlier, path],
     )
-    .addHelpText("after", examples("verify -k public.pem newapp.bin"))
+    .addOption(romKeysOption("the certificates that a boot ROM's signature must be under"))
+    .addOption(rootHashOption())
+    .addOption(kekOption())
+    .addOption(scrambleOption())
+    .addOption(boardOption())
+    .addHelpText("after", examples("verify -k public.pem newapp.bin", "verify --rom-keys rom-keys sbl.bin"))
     .action(verify);
 
   program
@@ -39,12 +49,25 @@ export function addImageCommands(program: Command): void {
     .option("-o, --outfile <file>", "write to this file instead of standard output")
     .addOption(new Option("-f, --format <format>", "human by default, yaml for a file").choices(REPORT_FORMATS))
     .option("-s, --silent", "print nothing")
+    .addOption(kekOption())
     .addHelpText("after", examples("dumpinfo --format json newapp.bin"))
     .action(dumpinfo);
 }
 
-async function verify(path: string, { key: keyPaths = [] }: { key?: string[] }): Promise<void> {
-  const { bytes } = readFirmwareFile(path, "image");
+async function verify(path: string, flags: VerifyFlags & { key?: string[] }): Promise<void> {
+  const { key: keyPaths = [] } = flags;
+  let { bytes } = readFirmwareFile(path, "image");
+  const hasRoots = flags.romKeys !== undefined || flags.rootHash !== undefined;
+  if (hasRoots || flags.kek !== undefined || !isImage(bytes)) {
+    const rom = await import("./verify-rom.js");
+    bytes = rom.decrypted(bytes, flags);
+    if (!isImage(bytes) && rom.verifyRomFile(bytes, flags)) return;
+    if (hasRoots && !isImage(bytes))
+      throw new Refusal(
+        `${path} is neither an image nor signed for a boot ROM; if it is encrypted, add --kek and --board`,
+      );
+    if (hasRoots) rom.verifyRomSignature(bytes, flags);
+  }
   const keys = [];
   for (const keyPath of keyPaths) keys.push(await loadKey(keyPath));
   const image = keys.length > 0 ? checkSignature(bytes, keys) : checkHash(bytes);
@@ -53,11 +76,13 @@ async function verify(path: string, { key: keyPaths = [] }: { key?: string[] }):
     `Image was correctly validated\nImage version: ${formatVersion(image.version)}\n` +
       `Image digest: ${Buffer.from(image.digest).toString("hex")}\n`,
   );
-  if (keys.length === 0) warn("only the hash was checked; add --key to check who signed the image");
+  if (keys.length === 0 && !hasRoots) warn("only the hash was checked; add --key to check who signed the image");
 }
 
-function dumpinfo(path: string, { outfile, format, silent }: DumpinfoOptions): void {
-  const report = describeImage(printable(basename(path)), readFirmwareFile(path, "image").bytes);
+async function dumpinfo(path: string, { outfile, format, silent, kek }: DumpinfoOptions): Promise<void> {
+  const { bytes } = readFirmwareFile(path, "image");
+  const ofRom = isImage(bytes) ? undefined : (await import("./verify-rom.js")).describeRomFile(bytes, { kek });
+  const report = ofRom ?? describeImage(printable(basename(path)), bytes);
   if (outfile !== undefined) writeOutputs([outfile, formatReport(report, format ?? "yaml")]);
   else if (!silent) process.stdout.write(formatReport(report, format ?? "human"));
 }

@@ -14,6 +14,7 @@ import { addInspectCommand } from "./inspect-command.js";
 import { addIspCommand } from "./isp-command.js";
 import { addManifestCommand } from "./manifest-command.js";
 import { addProjectCommands } from "./project-commands.js";
+import { addSecureCommand } from "./secure-command.js";
 import { addSimCommand } from "./sim-command.js";
 
 /** Runs the xsboot command. Returns 0 for done, 1 for refused or failed, 2 for wrong usage. */
@@ -33,6 +34,7 @@ export async function main(args: readonly string[]): Promise<number> {
   addIspCommand(program);
   addFlashCommand(program);
   addCloudCommand(program);
+  addSecureCommand(program);
   addDemoCommand(program);
   addInspectCommand(program);
   addConfigDefaults(program);

@@ -1,14 +1,52 @@
 // The flags of ROM secure boot, shared by build, sim, verify and the secure commands.
-import { Option } from "commander";
+
+import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Board } from "../../boards/board.js";
 import { UsageError } from "../errors.js";
 import type { Signer } from "../secure/key-folder.js";
+import type { Scramble } from "../secure/xip/otfad.js";
 import { wholeNumber } from "./device-options.js";
 
 export interface RomFlags {
   readonly romKeys?: string;
   readonly root?: number;
   readonly romVerify?: boolean;
+  readonly rootHash?: Uint8Array;
+}
+
+export interface EngineFlags {
+  readonly kek?: string;
+  readonly scramble?: Scramble;
+  readonly aesMode?: "ctr" | "ecb";
+}
+
+export function kekOption(): Option {
+  return new Option("--kek <file>", "the key encryption key, as hex digits or bytes");
+}
+
+export function scrambleOption(): Option {
+  return new Option("--scramble <mask,align>", "OTFAD's scrambling of the KEK, such as 0x12345678,0x72").argParser(
+    (text) => {
+      const [mask, align, ...rest] = text.split(",").map(wholeNumber(0));
+      if (!(align <= 0xff) || rest.length > 0)
+        throw new InvalidArgumentError("Give a 32-bit mask and an 8-bit alignment.");
+      return { mask, align };
+    },
+  );
+}
+
+export function addEngineOptions(command: Command, isRequired: boolean): Command {
+  return command
+    .addOption(kekOption().makeOptionMandatory(isRequired))
+    .addOption(scrambleOption())
+    .addOption(new Option("--aes-mode <mode>", "of a new BEE context (default: ctr)").choices(["ctr", "ecb"]));
+}
+
+export function rootHashOption(): Option {
+  return new Option("--root-hash <hex>", "the SRK hash or RKTH, in place of --rom-keys").argParser((text) => {
+    if (!/^[\da-f]{64}$/i.test(text)) throw new InvalidArgumentError("Give 64 hex digits.");
+    return Buffer.from(text, "hex");
+  });
 }
 
 export function romKeysOption(description = "the folder that has keys and crts in it"): Option {

@@ -124,7 +124,7 @@ async function signOptionsOf(flags: SignFlags): Promise<SignOptions> {
   };
 }
 
-function readKeyInfo(path: string): Uint8Array {
+export function readKeyInfo(path: string): Uint8Array {
   const bytes = readInput(path, "key info", MAX_PART_SIZE);
   if (bytes.length === 0) throw new Refusal(`the key info ${path} is empty; make it again`);
   // The header is not secret, and the two flags are easily mixed up.

@@ -1,4 +1,6 @@
 import { extname } from "node:path";
+import { viewOf } from "../../common/binary.js";
+import { IMAGE_MAGIC } from "../../common/image.js";
 import { Refusal } from "../../common/refusal.js";
 import { readInput } from "../files.js";
 import { parseIntelHex } from "./intel-hex.js";
@@ -47,4 +49,9 @@ function formatByContent(start: string): FirmwareFormat | undefined {
   // Only text may come before the first record: machine code can hold such a string too.
   if (!record || !isText(start.slice(0, record.index))) return undefined;
   return record[1] === ":" ? "hex" : "srec";
+}
+
+/** Whether it starts with an image's header, as opposed to a payload or a boot image. */
+export function isImage(bytes: Uint8Array): boolean {
+  return bytes.length >= 4 && viewOf(bytes).getUint32(0, true) === IMAGE_MAGIC;
 }

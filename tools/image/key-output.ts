@@ -21,12 +21,15 @@ export function refuseExisting(path: string): void {
 /** Writes PKCS#8 PEM to a new file that only its owner can read. */
 export function savePrivateKey(path: string, key: KeyObject, password?: string): void {
   const protection = password === undefined ? {} : { cipher: "aes-256-cbc", passphrase: password };
-  const pem = key.export({ format: "pem", type: "pkcs8", ...protection });
+  saveSecret(path, key.export({ format: "pem", type: "pkcs8", ...protection }));
+}
+
+export function saveSecret(path: string, contents: Uint8Array | string): void {
   let file: number | undefined;
   try {
     // No temporary file and rename here: only an exclusive open can never replace a key.
     file = openSync(path, "wx", OWNER_ONLY);
-    writeFileSync(file, pem);
+    writeFileSync(file, contents);
     fsyncSync(file);
   } catch (error) {
     if (file !== undefined) rmSync(path);

@@ -1,11 +1,10 @@
 // `xsboot flash`: erase, write, read back, flag, reset. The flag comes last, so no cut leaves half an image staged.
-import { hex, viewOf } from "../../common/binary.js";
-import { IMAGE_MAGIC } from "../../common/image.js";
+import { hex } from "../../common/binary.js";
 import { Refusal } from "../../common/refusal.js";
 import { encodeTrailer, SET, TRAILER_LENGTH, UNSET } from "../../common/trailer.js";
 import { UPDATE_LAYOUT } from "../../sbl/isp/protocol.js";
 import { SECURITY_VIOLATION, UNKNOWN_PROPERTY } from "../../sbl/isp/status.js";
-import type { Firmware } from "../image/firmware-file.js";
+import { type Firmware, isImage } from "../image/firmware-file.js";
 import type { IspClient, Progress } from "./client.js";
 import { StatusError } from "./status-names.js";
 import type { Talk } from "./transports.js";
@@ -68,12 +67,13 @@ function* askDevice(client: IspClient, { bytes, address }: Firmware, { permanent
 
 /** Said before anything is erased, since in single-image mode that would cost the board its only image. */
 export function checkIsImage({ bytes }: Firmware, name: string): void {
-  if (bytes.length < 4 || viewOf(bytes).getUint32(0, true) !== IMAGE_MAGIC) {
+  if (!isImage(bytes)) {
     throw new Refusal(`${name} has no image header; sign it with xsboot sign, or give --address to write it as it is`);
   }
 }
 
-function* unless<Result>(status: number, talk: Talk<Result>): Talk<Result | undefined> {
+/** Undefined if the command ends with this status. */
+export function* unless<Result>(status: number, talk: Talk<Result>): Talk<Result | undefined> {
   try {
     return yield* talk;
   } catch (error) {

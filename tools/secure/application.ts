@@ -1,6 +1,6 @@
 // Applications for an SBL that leaves verification to the boot ROM. common/rom/authority.ts reads what is written here.
 import type { Board } from "../../boards/board.js";
-import { bootRomOf } from "../../boards/boot-roms.js";
+import { bootRomOf, type HabFacts } from "../../boards/boot-roms.js";
 import { bufferSource } from "../../common/byte-source.js";
 import { parseImage } from "../../common/image.js";
 import { Refusal } from "../../common/refusal.js";
@@ -9,10 +9,12 @@ import { IN_PLACE, MBI_STATEMENT_OFFSET, statementOf, TLV_ROM_SIGNATURE } from "
 import { MAX_ROM_SIGNATURE_LENGTH } from "../../hal/rom.js";
 import { type SignOptions, signImage } from "../image/sign.js";
 import { signProgram } from "./boot-image.js";
-import { littleWords } from "./fields.js";
+import { littleWords, memoryOf, type ReadMemory } from "./fields.js";
+import { HabLibrary } from "./hab-library.js";
 import { encodeCsf } from "./hab-sign.js";
 import type { Signer } from "./key-folder.js";
-import { signMbi } from "./mbi.js";
+import { signMbi, verifyMbi } from "./mbi.js";
+import type { Anchor } from "./root-of-trust.js";
 
 /** Execution there faults, so a signature that someone puts where the ROM boots from starts nothing. */
 const NO_CODE = 0xefffffff;
@@ -57,4 +59,37 @@ export function signApplication(
   const slot = board.flash.base + board.map.slot1;
   const signed = signProgram(board, payload, signer, slot + headerSize + entry, slot);
   return addRomSignature(board, signImage(signed, { ...header, headerSize }), signer);
+}
+
+/** Where a HAB signature is taken to lie. Any address below the statement would do. */
+const SIGNATURE_ADDRESS = 0x20000000;
+
+/** Throws a Refusal unless the CSF signs the statement. */
+export function runStatementCsf(
+  library: HabLibrary,
+  { statementAddress }: HabFacts,
+  statement: Uint8Array,
+  csf: Uint8Array,
+): void {
+  const read: ReadMemory = (address, ...range) =>
+    (address < statementAddress ? memoryOf(csf, SIGNATURE_ADDRESS) : memoryOf(statement, statementAddress))(
+      address,
+      ...range,
+    );
+  library.runCsf(read, SIGNATURE_ADDRESS);
+  library.assertBlock(statementAddress, statement.length, "the statement");
+}
+
+/** Throws a Refusal unless a closed part would take the image's word for its digest. */
+export function checkRomSignature(board: Board, bytes: Uint8Array, anchor: Anchor): void {
+  const image = parseImage(bufferSource(bytes));
+  const tlv = romSignatureOf(image);
+  if (!tlv) throw new Refusal("unsigned image: it has no ROM signature; sign it with xsboot secure sign");
+  const rom = bootRomOf(board);
+  const [statement, signature] = [statementOf(image.digest), bytes.subarray(tlv.offset, tlv.offset + tlv.length)];
+  if (rom.format === "hab") runStatementCsf(new HabLibrary(anchor, rom), rom, statement, signature);
+  else {
+    const signed = signature.subarray(MBI_STATEMENT_OFFSET, verifyMbi(signature, anchor).certificateOffset);
+    if (Buffer.compare(signed, statement) !== 0) throw new Refusal("bad signature: it is of another image");
+  }
 }

@@ -3,18 +3,18 @@ import { bootRomOf } from "../../boards/boot-roms.js";
 import { withRomAuthority } from "../../common/rom/authority.js";
 import { ENTRY_LENGTH } from "../../common/rom/formats.js";
 import type { Rom, Verdict } from "../../hal/rom.js";
-import { memoryOf, type ReadMemory } from "../secure/fields.js";
+import { runStatementCsf } from "../secure/application.js";
+import { memoryOf } from "../secure/fields.js";
 import { RomModel } from "../secure/rom-model.js";
 import type { Bench } from "./executor.js";
-
-/** Where the simulator's RAM holds a signature. Any address would do. */
-const SIGNATURE_ADDRESS = 0x20000000;
 
 /** The same bench, with a ROM that checks SBL at every boot, and applications too if the board has `romVerify`. */
 export function withBootRom(bench: Bench): Bench {
   const { board, mock } = bench;
   let model = new RomModel(board, mock);
   const rom = romOf(bench, () => model);
+  // Not a copy of the HAL, since each reset puts the cipher into the mock's own.
+  if (board.romVerify) Object.assign(mock.hal, { rom });
   return {
     ...bench,
     checkBoot() {
@@ -28,7 +28,7 @@ export function withBootRom(bench: Bench): Bench {
       }
       return isAuthentic || !isClosed;
     },
-    equip: board.romVerify ? (device) => withRomAuthority({ ...device, hal: { ...device.hal, rom } }) : undefined,
+    equip: board.romVerify ? withRomAuthority : undefined,
   };
 }
 
@@ -53,20 +53,10 @@ function romOf({ board, mock }: Bench, current: () => RomModel): Rom {
       authenticateInPlace: (offset) => verdictOf((model) => model.checkMbi(model.readFlash, base + offset)),
     };
   }
-  const { statementAddress } = facts;
   return {
     format: "hab",
     authenticate: (statement, signature) =>
-      verdictOf((model) =>
-        model.passes(() => {
-          const read: ReadMemory = (address, ...range) =>
-            (address < statementAddress
-              ? memoryOf(signature, SIGNATURE_ADDRESS)
-              : memoryOf(statement, statementAddress))(address, ...range);
-          model.hab.runCsf(read, SIGNATURE_ADDRESS);
-          model.hab.assertBlock(statementAddress, statement.length, "the statement");
-        }),
-      ),
+      verdictOf((model) => model.passes(() => runStatementCsf(model.hab, facts, statement, signature))),
     authenticateInPlace: (offset, _length, entry) =>
       verdictOf((model) =>
         model.passes(() => {

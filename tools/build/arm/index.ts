@@ -18,7 +18,7 @@ import { trustedKeyOf } from "../../image/keys.js";
 import { signBootloader } from "../../secure/boot-image.js";
 import type { Signer } from "../../secure/key-folder.js";
 import { checkApplication, DEMO_APPLICATION } from "../bundle.js";
-import { type Release, signRelease } from "../release.js";
+import { factoryBootloader, type Release, signRelease } from "../release.js";
 import { factoryImage } from "./factory.js";
 import { ramSize } from "./memory.js";
 import { compileNativeObjects, type NativeProgram } from "./native-program.js";
@@ -75,7 +75,12 @@ export async function buildArm(options: ArmBuildOptions): Promise<ArmBuild> {
   }
   if (sbl && factory) {
     const image = signRelease(board, sfw.bytes, factory);
-    const { bytes, segments } = factoryImage(board, options.mode, parts[0].bytes, image);
+    const { bytes, segments } = factoryImage(
+      board,
+      options.mode,
+      factoryBootloader(board, parts[0].bytes, image, factory),
+      image,
+    );
     files
       .set("newapp.bin", image)
       .set("factory.bin", bytes)

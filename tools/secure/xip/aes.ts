@@ -15,13 +15,13 @@ export function aes(direction: Direction, key: Uint8Array, data: Uint8Array, iv?
 
 /** RFC 3394. */
 export function wrapKey(kek: Uint8Array, data: Uint8Array): Buffer {
-  return createCipheriv("id-aes128-wrap", kek, WRAP_IV).update(data);
+  return createCipheriv(`id-aes${8 * kek.length}-wrap`, kek, WRAP_IV).update(data);
 }
 
 /** Undefined if it was wrapped with another key, or changed since. */
 export function unwrapKey(kek: Uint8Array, data: Uint8Array): Buffer | undefined {
   try {
-    return createDecipheriv("id-aes128-wrap", kek, WRAP_IV).update(data);
+    return createDecipheriv(`id-aes${8 * kek.length}-wrap`, kek, WRAP_IV).update(data);
   } catch {
     return undefined;
   }

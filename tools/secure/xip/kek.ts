@@ -9,6 +9,7 @@ import { aes } from "./aes.js";
 import type { Scramble } from "./otfad.js";
 
 const KEK_LENGTH = 16;
+export const SB_KEK_LENGTH = 32;
 const MAX_FILE_SIZE = 1024;
 
 export interface KeySettings {
@@ -37,9 +38,16 @@ export function kekOf(board: Board, { key, scramble }: KeySettings): Uint8Array 
   return key.length === KEK_LENGTH ? key : aes("encrypt", key.subarray(0, -KEK_LENGTH), key.subarray(-KEK_LENGTH));
 }
 
-/** Hex digits, as NXP's scripts and tools give a key, or the bytes themselves. */
 export function readKekFile(board: Board, path: string): Uint8Array {
-  const lengths = [...new Set([fusedKeyLength(board), KEK_LENGTH])];
+  return readSecret(path, [...new Set([fusedKeyLength(board), KEK_LENGTH])], board.name);
+}
+
+export function readSbKekFile(path: string): Uint8Array {
+  return readSecret(path, [SB_KEK_LENGTH], "SB2 files");
+}
+
+/** Hex digits, as NXP's scripts and tools give a key, or the bytes themselves. */
+function readSecret(path: string, lengths: readonly number[], user: string): Uint8Array {
   const bytes = readInput(path, "KEK", MAX_FILE_SIZE);
   const text = decodeText(bytes);
   const digits = text
@@ -51,7 +59,7 @@ export function readKekFile(board: Board, path: string): Uint8Array {
   const key = /^([\da-f]{2})+$/i.test(digits) ? Buffer.from(digits, "hex") : isTyped ? undefined : bytes;
   if (key && lengths.includes(key.length)) return key;
   const expected = lengths.map((length) => 2 * length).join(" or ");
-  throw new Refusal(`${path} is no KEK for ${board.name}: it must hold ${expected} hex digits; secure kek makes one`);
+  throw new Refusal(`${path} is no KEK for ${user}: it must hold ${expected} hex digits; secure kek makes one`);
 }
 
 /** For each 4 bytes of `key` in turn, the fuse word that holds them. */

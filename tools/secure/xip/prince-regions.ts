@@ -1,6 +1,8 @@
 // Which parts of the LPC55S69's flash PRINCE encrypts: 8 KiB subregions, of three regions with a key each.
+
 import type { Board } from "../../../boards/board.js";
 import * as pages from "../../../boards/lpc55s69/pages.js";
+import { viewOf } from "../../../common/binary.js";
 import type { AddressSpan } from "./region.js";
 
 const REGIONS = Array.from({ length: pages.PRINCE_REGIONS }, (_, index) => index);
@@ -29,7 +31,15 @@ export function princeSubregions(cmpa: Uint8Array): number[][] {
   });
 }
 
-export function isRangeEnabled(cmpa: Uint8Array, { region, start, end }: PrinceRange): boolean {
-  const inRange = princeSubregions(cmpa)[region].filter((address) => address >= start && address < end);
-  return inRange.length * pages.PRINCE_SUBREGION_SIZE >= end - start;
+/** The simulator's stand-in for what the boot ROM does to a CMPA when it turns PRINCE on. */
+export function enablePrince(board: Board, cmpa: Uint8Array): void {
+  const view = viewOf(cmpa);
+  const raise = (offset: number, bits: number): void =>
+    view.setUint32(offset, view.getUint32(offset, true) | bits, true);
+  for (const { region, start, end } of princeRanges(board)) {
+    raise(pages.PRINCE_BASE_ADDR, region << (4 * region));
+    for (let address = start; address < end; address += pages.PRINCE_SUBREGION_SIZE) {
+      raise(pages.PRINCE_SR + 4 * region, 1 << ((address % pages.PRINCE_REGION_SIZE) / pages.PRINCE_SUBREGION_SIZE));
+    }
+  }
 }

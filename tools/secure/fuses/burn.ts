@@ -1,0 +1,76 @@
+// Burns a plan over ISP. All that can be known beforehand is checked before the first fuse.
+import type { Board } from "../../../boards/board.js";
+import { fuseFactsOf } from "../../../boards/fuses.js";
+import type { SecurityFuses } from "../../../boards/security.js";
+import { hex } from "../../../common/binary.js";
+import { Refusal } from "../../../common/refusal.js";
+import { isInRanges } from "../../../hal/fuses.js";
+import type { IspClient } from "../../isp/client.js";
+import { StatusError } from "../../isp/status-names.js";
+import type { Talk } from "../../isp/transports.js";
+import { engineOf } from "../xip/engine.js";
+import { checkBeforeClosing } from "./closing.js";
+import { describeStep, type FuseStep, type Provisioning, planFuses } from "./plan.js";
+import { trustInFuses } from "./trust.js";
+
+export interface BurnOptions extends Provisioning {
+  /** Without it nothing is changed. */
+  readonly confirm?: boolean;
+  log(line: string): void;
+}
+
+export function* burnFuses(client: IspClient, board: Board, facts: SecurityFuses, options: BurnOptions): Talk {
+  const { secureBoot, encryption } = facts;
+  const { secret = [], once = [] } = fuseFactsOf(board)?.map ?? {};
+  const plan = planFuses(board, facts, options);
+  const hashWords = Array.from({ length: 8 }, (_, index) => secureBoot.rootHash + index);
+  const words = new Map<number, number>();
+  for (const word of new Set([
+    ...hashWords,
+    ...[secureBoot.closed, secureBoot.revoked, ...encryption.enable, ...plan].map(({ word }) => word),
+  ])) {
+    if (!isInRanges(secret, word)) words.set(word, yield* client.readFuse(word));
+  }
+  const peek = (word: number): number => words.get(word) ?? 0;
+  const isEncrypting = encryption.enable.every(({ word, mask }) => (peek(word) & mask) === mask);
+
+  function isDue({ name, word, value, kind }: FuseStep): boolean {
+    if (!words.has(word)) return !isEncrypting;
+    if (kind === "hash" ? peek(word) === value : (value & ~peek(word)) === 0) return false;
+    if (peek(word) === 0 || (kind !== "hash" && !isInRanges(once, word))) return true;
+    throw new Refusal(
+      `nothing was burned: fuse ${hex(word)} (${name}) holds ${hex(peek(word))}, and cannot take ${hex(value)}`,
+    );
+  }
+  const due = plan.filter(isDue);
+
+  if (due.some(({ kind }) => kind === "close")) {
+    if (isEncrypting && !options.encryption)
+      throw new Refusal("refusing to close: the part decrypts its flash, so checking SBL takes --kek");
+    const planned = new Map(due.map(({ word, value }) => [word, value]));
+    const anchor = trustInFuses(secureBoot, (word) => (peek(word) | (planned.get(word) ?? 0)) >>> 0);
+    yield* checkBeforeClosing(client, board, anchor, options.encryption && engineOf(board, options.encryption));
+    options.log("The SBL in the flash verifies against the root hash.");
+  }
+
+  for (const step of plan) {
+    const { word, value, kind } = step;
+    const isBurned = due.includes(step) && options.confirm;
+    if (isBurned) {
+      try {
+        yield* client.programFuse(word, value);
+      } catch (error) {
+        if (!(error instanceof StatusError)) throw error;
+        throw new Refusal(
+          `the part refuses fuse ${hex(word)}: ${error.message}; it is locked, holds a key, or SBL lacks --isp-fuses`,
+        );
+      }
+      const after = words.has(word) ? yield* client.readFuse(word) : value;
+      if (kind === "hash" ? after !== value : value & ~after)
+        throw new Refusal(`stopped: fuse ${hex(word)} reads back as ${hex(after)}`);
+    }
+    options.log(
+      `${describeStep(step)}: ${isBurned ? "burned" : due.includes(step) ? "would be burned" : "burned before"}`,
+    );
+  }
+}
