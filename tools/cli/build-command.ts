@@ -27,6 +27,7 @@ import {
 } from "./device-options.js";
 import { examples } from "./image-output.js";
 import { addIspOptions, type IspFlags, ispOptionsOf } from "./isp-options.js";
+import { showingTime } from "./progress-bar.js";
 import {
   addEngineOptions,
   type EngineFlags,
@@ -136,7 +137,9 @@ async function build(flags: BuildFlags): Promise<void> {
     const { app: application, out, bytecode } = flags;
     const isp = flags.isp === false ? undefined : ispOptionsOf(flags, "arm");
     const options = { isp, board, mode, keys: keys.map(trustedKeyOf), application, out, bytecode, standalone };
-    for (const line of (await buildArm({ ...options, factory: release, signer })).report) printLine(line);
+    const work = buildArm({ ...options, factory: release, signer });
+    for (const line of (await showingTime("Building; the first time, it compiles the engine", work)).report)
+      printLine(line);
   }
   const needed = board.romVerify ? "--rom-keys" : "a private --key";
   if (!release && !standalone) printLine(`No newapp.bin or factory.bin: it takes ${needed} to sign them.`);

@@ -21,13 +21,20 @@ export async function configuredFlags(path: string, command: string, given: Flag
   return { ...flagsOf(project, command, given), ...given, board };
 }
 
-function flagsOf({ config, board, pathOf }: Project, command: string, given: Flags): Flags {
+function flagsOf({ config, board, cloud, pathOf }: Project, command: string, given: Flags): Flags {
   const { signature = {}, mode, securityCounter } = config;
   const pathIfAny = (written: string | undefined): string | undefined => written && pathOf(written);
   const key = pathIfAny(signature.key);
   const keys = [...(key ? [key] : []), ...(signature.trustedKeys ?? []).map(pathOf)];
   const device = { mode, key: keys.length > 0 ? keys : undefined };
   const release = { version: config.version && parseVersion(config.version), securityCounter };
+  const { enabled, timeout, links, read, fuses, customerData } = config.isp ?? {};
+  const ispRights = { ispTimeout: timeout, ispRead: read, ispFuses: fuses, ispCustomerData: customerData };
+  const isp = { ...ispRights, isp: enabled, ispLinks: links };
+  const { secureBoot = {}, encryptedXip: xip = {} } = config;
+  const roots = { romKeys: pathIfAny(secureBoot.keys), root: secureBoot.root };
+  const engine = xip.enabled === false ? {} : { kek: pathIfAny(xip.kek), scramble: xip.scramble, aesMode: xip.aesMode };
+  const romVerify = !given.key && secureBoot.verifyApplications ? { romVerify: true, key: undefined } : {};
   switch (command) {
     case "keygen":
       return { key, type: signature.type };
@@ -44,7 +51,15 @@ function flagsOf({ config, board, pathOf }: Project, command: string, given: Fla
       };
     case "build": {
       const { target, sources, bytecode, standalone } = config;
-      const forBoard = (given.target ?? target) === "arm" && { bytecode, standalone };
+      const isForBoard = (given.target ?? target) === "arm";
+      const secrets = {
+        ...roots,
+        ...romVerify,
+        ...engine,
+        encryptedXip: xip.enabled,
+        keyInfo: engine.kek && pathIfAny(xip.keyInfo),
+      };
+      const forBoard = isForBoard && { bytecode, standalone, ...isp, ...secrets };
       const files = { app: pathIfAny(config.app), out: pathIfAny(config.out) };
       return {
         ...device,
@@ -56,10 +71,27 @@ function flagsOf({ config, board, pathOf }: Project, command: string, given: Fla
         signatureType: given.key ? undefined : signature.type,
       };
     }
-    case "verify":
+    case "manifest":
+      return { ...device, ...isp, cloud, sources: config.sources, out: pathIfAny(config.out) };
     case "sim":
+      return { ...device, ...(given.romVerify ? { key: undefined } : {}), ...ispRights, configuredCloud: cloud };
+    case "verify":
+      return { ...device, ...(romVerify.romVerify && { key: undefined, romKeys: roots.romKeys }) };
     case "inspect":
-      return device;
+      return { ...device, ...(given.romVerify ? { key: undefined } : {}) };
+    case "secure keys":
+      return { out: roots.romKeys };
+    case "secure kek":
+      return { out: given.sb ? undefined : pathIfAny(xip.kek) };
+    case "secure key-info":
+      return { ...engine, out: pathIfAny(xip.keyInfo) };
+    case "secure encrypt":
+      return { ...engine, key: key && [key] };
+    case "secure sign":
+    case "secure sb":
+      return roots;
+    case "secure fuses":
+      return { ...engine, romKeys: roots.romKeys };
     default:
       return {};
   }

@@ -17,6 +17,11 @@ import { addProjectCommands } from "./project-commands.js";
 import { addSecureCommand } from "./secure-command.js";
 import { addSimCommand } from "./sim-command.js";
 
+// A reader that has seen enough, as `head` does, must not keep the flash file from being written back.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE") throw error;
+});
+
 /** Runs the xsboot command. Returns 0 for done, 1 for refused or failed, 2 for wrong usage. */
 export async function main(args: readonly string[]): Promise<number> {
   const program = new Command("xsboot")
@@ -38,10 +43,6 @@ export async function main(args: readonly string[]): Promise<number> {
   addDemoCommand(program);
   addInspectCommand(program);
   addConfigDefaults(program);
-  // A reader that has seen enough, as `head` does, must not keep the flash file from being written back.
-  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-    if (error.code !== "EPIPE") throw error;
-  });
   try {
     await program.parseAsync(args, { from: "user" });
     return 0;

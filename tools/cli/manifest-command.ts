@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import type { Board } from "../../boards/board.js";
 import type { Mode } from "../../common/flash-map.js";
+import type { ConfiguredCloud } from "../cloud/settings.js";
 import { loadKeys, trustedKeyOf } from "../image/keys.js";
 import { writeManifests } from "../mcconfig/settings.js";
 import { printLine } from "../sim/report.js";
@@ -13,7 +14,7 @@ interface ManifestFlags extends IspFlags {
   readonly key: string[];
   readonly mode?: Mode;
   readonly isp?: boolean;
-  readonly cloud?: string;
+  readonly cloud?: string | ConfiguredCloud;
   /** From the configuration alone. */
   readonly sources?: readonly string[];
   readonly out: string;

@@ -12,3 +12,19 @@ export function progressBar(stream: NodeJS.WriteStream = process.stderr): (done:
     stream.write(percent < 100 ? `[${bar}] ${percent}%\r` : "\x1b[K");
   };
 }
+
+/** For work of unknown length: counts the seconds on a terminal until it ends. */
+export async function showingTime<Result>(
+  label: string,
+  work: Promise<Result>,
+  stream: NodeJS.WriteStream = process.stderr,
+): Promise<Result> {
+  let seconds = 0;
+  const timer = stream.isTTY ? setInterval(() => stream.write(`\r${label}: ${++seconds} s`), 1000) : undefined;
+  try {
+    return await work;
+  } finally {
+    clearInterval(timer);
+    if (seconds > 0) stream.write("\r\x1b[K");
+  }
+}

@@ -1,13 +1,17 @@
 import { NodeNetwork } from "../../hal/node/network.js";
-import { loadCloudAccess } from "../cloud/settings.js";
+import { type ConfiguredCloud, loadCloudAccess } from "../cloud/settings.js";
 import type { Bench, Executor } from "../sim/executor.js";
 import { nodeSandbox } from "../sim/node-sandbox.js";
 import { createOnlineExecutor } from "../sim/online.js";
 import { warn } from "./image-output.js";
 
 /** The executor of `sim --cloud`. */
-export async function createCloudExecutor(bench: Bench, settingsPath: string, waitSeconds = 0): Promise<Executor> {
-  const cloud = await loadCloudAccess(settingsPath);
+export async function createCloudExecutor(
+  bench: Bench,
+  settings: string | ConfiguredCloud,
+  waitSeconds = 0,
+): Promise<Executor> {
+  const cloud = await loadCloudAccess(settings);
   const network = new NodeNetwork();
   const { boot } = createOnlineExecutor(bench, nodeSandbox(), { network, cloud, waitMs: waitSeconds * 1000 });
   let isUnused = false;

@@ -4,6 +4,7 @@ import type { Device } from "../../common/device.js";
 import type { Mode } from "../../common/flash-map.js";
 import { openDisk } from "../../hal/node/disk.js";
 import { bootWithIsp } from "../../sbl/isp/index.js";
+import type { ConfiguredCloud } from "../cloud/settings.js";
 import { UsageError } from "../errors.js";
 import { loadKeys, trustedKeyOf } from "../image/keys.js";
 import { RealHost } from "../isp/real-host.js";
@@ -12,6 +13,7 @@ import { cipherStarter } from "../sim/ciphers.js";
 import { tornCut } from "../sim/cuts.js";
 import { openFlashFile } from "../sim/flash-file.js";
 import { openFuseFile } from "../sim/fuse-file.js";
+import { openKeyboard, runInteractively } from "../sim/interactive.js";
 import { nodeSandbox } from "../sim/node-sandbox.js";
 import { printEvent } from "../sim/report.js";
 import { runBoots } from "../sim/run.js";
@@ -38,7 +40,8 @@ interface SimFlags extends IspFlags {
   readonly mode?: Mode;
   readonly udisk?: string;
   readonly sd?: string;
-  readonly cloud?: string;
+  readonly cloud?: string | true;
+  readonly configuredCloud?: ConfiguredCloud;
   readonly wait?: number;
   readonly boots: number;
   readonly cutPowerAt?: number;
@@ -58,9 +61,14 @@ export function addSimCommand(program: Command): void {
     .addOption(modeOption())
     .option("--udisk <path>", "a disk image, or a folder that stands for one, in the USB port")
     .option("--sd <path>", "the same, in the card slot")
-    .option("--cloud <file>", "the settings of the device's cloud, which it reaches through this computer's network")
+    .option("--cloud [file]", "connect to the cloud of these settings, or of the configuration")
     .option("--wait <seconds>", "with --cloud: how long an idle device stays on for an offer", wholeNumber(0))
-    .option("--boots <n>", "how many times to boot", wholeNumber(1), 1)
+    .option(
+      "--boots <n>",
+      "how many times to boot; without it, a terminal's keys run the board until you quit",
+      wholeNumber(1),
+      1,
+    )
     .option("--cut-power-at <k>", "tear the k-th program or erase, and end the run", wholeNumber(1))
     .option("--seed <n>", "chooses how that operation is torn", wholeNumber(0), 0)
     .option("--cpu", "execute the ARM code in the flash; the keys and the mode are those built into its SBL")
@@ -71,7 +79,7 @@ export function addSimCommand(program: Command): void {
     .action(simulate);
 }
 
-async function simulate(flags: SimFlags): Promise<void> {
+async function simulate(flags: SimFlags, command: Command): Promise<void> {
   const { board, cutPowerAt } = flags;
   const mode = modeFor(board, flags.mode);
   const disks = (["udisk", "sd"] as const).flatMap((kind) => {
@@ -80,6 +88,8 @@ async function simulate(flags: SimFlags): Promise<void> {
     checkDrive(board, kind);
     return { kind, disk: openDisk(path) };
   });
+  const cloud = flags.cloud === true ? flags.configuredCloud : flags.cloud;
+  if (flags.cloud && !cloud) throw new UsageError("the configuration has no cloud; give --cloud a file of settings");
   if (flags.cloud !== undefined) checkEthernet(board);
   if (flags.cloud !== undefined && flags.cpu) throw new UsageError("ARM firmware has no network; leave out --cpu");
   if (flags.cloud === undefined && flags.wait !== undefined) throw new UsageError("--wait goes with --cloud");
@@ -105,12 +115,15 @@ async function simulate(flags: SimFlags): Promise<void> {
 
   const executor = flags.cpu
     ? (await import("../cpu/executor.js")).createCpuExecutor(bench)
-    : flags.cloud !== undefined
-      ? await (await import("./sim-cloud.js")).createCloudExecutor({ ...bench, bootloader }, flags.cloud, flags.wait)
+    : cloud !== undefined
+      ? await (await import("./sim-cloud.js")).createCloudExecutor({ ...bench, bootloader }, cloud, flags.wait)
       : createScriptExecutor({ ...bench, bootloader }, nodeSandbox());
   try {
     if (host) printEvent({ event: "isp", port: host.name }, flags.json);
-    runBoots(bench, executor, flags.boots, (event) => printEvent(event, flags.json));
+    const isScripted = command.getOptionValueSource("boots") === "cli" || flags.json || cutPowerAt || host || cloud;
+    const keyboard = isScripted ? undefined : openKeyboard();
+    if (keyboard) runInteractively(bench, executor, disks, keyboard, save);
+    else runBoots(bench, executor, flags.boots, (event) => printEvent(event, flags.json));
   } finally {
     executor.close?.();
     host?.close();

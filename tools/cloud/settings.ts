@@ -46,8 +46,15 @@ export const cloudSettingsSchema = z.discriminatedUnion("vendor", [
 
 export type CloudSettings = z.infer<typeof cloudSettingsSchema>;
 
-/** Reads a settings file, and the files that it names. */
-export async function loadCloudAccess(path: string): Promise<CloudAccess> {
+/** As a project's configuration has them. */
+export interface ConfiguredCloud {
+  readonly settings: CloudSettings;
+  readonly folder: string;
+}
+
+/** Reads the settings, from their file if this is a path, and the files that they name. */
+export async function loadCloudAccess(path: string | ConfiguredCloud): Promise<CloudAccess> {
+  if (typeof path !== "string") return cloudAccessOf(path.settings, path.folder);
   const text = decodeText(readInput(path, "cloud settings", MAX_SETTINGS_SIZE));
   const unusable = (cause: string): Refusal => new Refusal(`cannot use the cloud settings ${path}: ${cause}`);
   let json: unknown;
@@ -64,7 +71,7 @@ export async function loadCloudAccess(path: string): Promise<CloudAccess> {
 }
 
 /** Paths are taken from `folder`. The result holds the device's secrets. */
-export async function cloudAccessOf(settings: CloudSettings, folder: string): Promise<CloudAccess> {
+async function cloudAccessOf(settings: CloudSettings, folder: string): Promise<CloudAccess> {
   const at = (path: string): string => resolve(folder, path);
   const authorities = [settings.ca].flat().flatMap((path) => readCertificates(at(path), "CA certificate"));
   const broker = { host: settings.host, port: settings.port, authorities: authorities.map(base64Of) };

@@ -1,5 +1,6 @@
 // What xsboot.config.json may hold. Descriptions are what editors and menuconfig show.
 import { z } from "zod";
+import { MAX_ISP_TIMEOUT_MS } from "../../sbl/isp/options.js";
 import { KEY_TYPES } from "../image/keys.js";
 
 export const CONFIG_FORMAT = 1;
@@ -16,6 +17,9 @@ const path = z.string().min(1);
 
 const region = (what: string) =>
   z.strictObject({ offset: bytes.describe(`Offset of ${what}`), size: bytes.describe(`Size of ${what}`) }).partial();
+
+const menu = <Shape extends z.ZodRawShape>(title: string, options: Shape) =>
+  z.strictObject(options).partial().describe(title);
 
 const mode = z.enum(["single", "swap", "remap"]).describe("How images are updated");
 const drive = z.enum(["udisk", "sd"]);
@@ -60,7 +64,50 @@ export const configSchema = z
       })
       .partial()
       .describe("Signature"),
-    sources: z.array(drive).describe("Drives to update from"),
+    sources: z.array(z.enum(["udisk", "sd", "aws", "aliyun"])).describe("Where updates come from"),
+    isp: menu("MCU ISP, in a board's SBL", {
+      enabled: z.boolean().describe("SBL listens for a host"),
+      timeout: z
+        .number()
+        .min(0)
+        .max(MAX_ISP_TIMEOUT_MS / 1000)
+        .describe("Seconds that it listens at each boot"),
+      links: z
+        .array(z.enum(["uart", "usb"]))
+        .min(1)
+        .describe("Where it listens"),
+      read: z.boolean().describe("A host may read the flash, and fuses that are not keys"),
+      fuses: z.boolean().describe("A host may program fuses"),
+      customerData: z.boolean().describe("A host may read and write the customer's area"),
+    }),
+    // cloudSettingsSchema knows which of these go together.
+    cloud: menu("AWS IoT or Aliyun", {
+      vendor: z.enum(["aws", "aliyun"]).describe("Whose cloud"),
+      host: z.string().describe("The MQTT endpoint"),
+      port: z.int().describe("Its port"),
+      ca: z.array(path).describe("Root certificates of the broker and of the file store"),
+      thing: z.string().describe("AWS: the thing's name"),
+      certificate: path.describe("AWS: the thing's certificate"),
+      key: path.describe("AWS: the thing's private key"),
+      signer: path.describe("AWS: the code-signing certificate"),
+      device: path.describe("Aliyun: the device certificate, as JSON or CSV"),
+      deviceName: z.string().describe("Aliyun: which device, if that file lists several"),
+      module: z.string().describe("Aliyun: the OTA module"),
+    }),
+    secureBoot: menu("The boot ROM's secure boot, in a board's build", {
+      keys: path.describe("The folder with keys and crts, which sign SBL"),
+      root: z.int().min(1).max(4).describe("Which root signs"),
+      verifyApplications: z.boolean().describe("The ROM verifies applications too, in place of signature.key"),
+    }),
+    encryptedXip: menu("Encrypted XIP, in a board's build", {
+      enabled: z.boolean().describe("The part decrypts its flash"),
+      kek: path.describe("BEE and OTFAD: the key encryption key"),
+      keyInfo: path.describe("One key context for every release"),
+      aesMode: z.enum(["ctr", "ecb"]).describe("BEE's mode"),
+      scramble: z
+        .strictObject({ mask: bytes.describe("Mask"), align: bytes.describe("Alignment") })
+        .describe("OTFAD's scrambling of the KEK"),
+    }),
     bytecode: z.boolean().describe("A small SFW that runs on SBL's engine"),
     standalone: z.boolean().describe("An SFW that the boot ROM starts, with no SBL"),
   })

@@ -46,7 +46,7 @@ export function createCpuExecutor(bench: Pick<Bench, "board" | "mock">, options:
         const halt = mock.processor.run(() => {
           end = machine.run(isIdle);
         });
-        if (halt) end = halt.reason === "idle" ? "idle" : "power-cut";
+        if (halt && halt.reason !== "jump") end = halt.reason;
       } catch (error) {
         if (!(error instanceof ChipReset)) throw error;
         cause = error.cause;

@@ -29,7 +29,12 @@ export function projectFiles(board: Board, keyType: KeyType): Record<string, str
       out: "out",
       signature: { type: keyType, key: KEY_PATH },
     }),
-    "manifest.json": json({}),
+    "manifest.json": json({
+      "//": "For the Moddable SDK's mcconfig. `npx xsboot manifest` writes out/sfw.json.",
+      include: ["$(MODDABLE)/examples/manifest_base.json", "./out/sfw.json"],
+      modules: { main: "./node_modules/xsboot/mcconfig/main.ts", app: "./src/app.ts" },
+      config: { xsboot: { application: "app" } },
+    }),
     "tsconfig.json": json({
       compilerOptions: { target: "ES2022", lib: ["ES2022"], types: [], module: "NodeNext", strict: true, noEmit: true },
       include: ["src"],

@@ -49,7 +49,9 @@ const PLACES: Record<Mode, readonly Place[]> = { single: [], swap: [1, 2], remap
 export function inspect(bench: Bench): Inspection {
   const { board, mock, mode, keys } = bench;
   mock.reset();
-  const device: Device = { hal: mock.hal, map: board.map, mode, keys };
+  bench.checkBoot?.();
+  const plain: Device = { hal: mock.hal, map: board.map, mode, keys };
+  const device = bench.equip?.(plain) ?? plain;
   const log = new RecordLog(device);
   const { sequence, securityCounter, operation, step, batchStart, length } = log.record;
   return {

@@ -26,7 +26,7 @@ export async function openVirtualBoard(options: BoardOptions): Promise<VirtualBo
   const board = named ? (isBoardFile(named) ? await loadOwnBoard(named) : evkNamed(named)) : project?.board;
   if (!board) throw new Refusal("no board: name one in the options or in xsboot.config.json");
   const mode = modeFor(board, options.mode ?? config?.mode);
-  const drives = config?.sources ?? board.drives;
+  const drives = board.drives.filter((kind) => config?.sources?.includes(kind) ?? true);
   const key = generateKey("ecdsa-p256");
   const setup: Setup = { board, mode, keys: [trustedKeyOf(key)], ...nodeKernels() };
   const disks = new Map<DriveKind, BlockDevice>();
