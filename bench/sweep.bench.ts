@@ -1,8 +1,8 @@
 // Cuts a second of the test kit's sweep, for a 64 KiB update of the demo application. It counts CPU time.
-import { randomBytes } from "node:crypto";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { randomBytes } from "../test/support/rig.js";
 import { DEMO_APPLICATION, specifier } from "../tools/build/bundle.js";
 import { createVirtualBoard } from "../tools/testing/index.js";
 
@@ -15,7 +15,9 @@ export default async function measureSweep(): Promise<void> {
   for (const name of ["evkmimxrt1060", "evkmimxrt1020", "evkbmimxrt1050", "lpc55s69"]) {
     const board = await createVirtualBoard({ board: name, config: false });
     const padded = (version: string, length: number): Promise<Uint8Array> => {
-      const filler = randomBytes(length).toString("hex").slice(length);
+      const filler = Buffer.from(randomBytes(length, Number(version.at(-1))))
+        .toString("hex")
+        .slice(length);
       writeFileSync(
         app,
         `import demo from ${specifier(DEMO_APPLICATION)}; export default { ...demo, filler: "${filler}" };`,

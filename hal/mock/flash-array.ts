@@ -14,6 +14,21 @@ interface Block {
   readonly bytes: Uint8Array;
   /** On ECC flash, where a block is a page: its check bits do not match. */
   torn: boolean;
+  /** The cells from here on are erased, so programming them is a plain copy. */
+  used: number;
+  /** The mark of the array that may write to it. */
+  readonly owner: object;
+}
+
+const SLAB_SIZE = 0x4000;
+let slab = new Uint8Array(0);
+
+/** Erased cells. A buffer costs far more than a view, and a sweep makes millions of pages. */
+function newCells(length: number): Uint8Array {
+  if (slab.length < length) slab = new Uint8Array(SLAB_SIZE).fill(ERASED);
+  const cells = slab.subarray(0, length);
+  slab = slab.subarray(length);
+  return cells;
 }
 
 function clearBits(cells: Uint8Array, start: number, data: Uint8Array): void {
@@ -26,8 +41,8 @@ export class FlashArray {
   readonly geometry: FlashGeometry;
   readonly #blockSize: number;
   #blocks = new Map<number, Block>();
-  /** The blocks that no copy shares. */
-  #owned = new Set<number>();
+  /** Marks the blocks that no copy shares. */
+  #mark = {};
 
   constructor(geometry: FlashGeometry) {
     this.geometry = geometry;
@@ -47,7 +62,7 @@ export class FlashArray {
   copy(): FlashArray {
     const copy = new FlashArray(this.geometry);
     copy.#blocks = new Map(this.#blocks);
-    this.#owned = new Set();
+    this.#mark = {};
     return copy;
   }
 
@@ -64,6 +79,7 @@ export class FlashArray {
       const block = this.#writable(index);
       block.bytes.set(data.subarray(done, done + length), start);
       block.torn = false;
+      block.used = Math.max(block.used, start + length);
     });
   }
 
@@ -110,12 +126,13 @@ export class FlashArray {
     else if (operation.kind === "program") {
       // A page lies within one block.
       const start = offset % this.#blockSize;
-      clearBits(this.#writable((offset - start) / this.#blockSize).bytes, start, operation.data);
+      const block = this.#writable((offset - start) / this.#blockSize);
+      if (start < block.used) clearBits(block.bytes, start, operation.data);
+      else block.bytes.set(operation.data, start);
+      block.used = Math.max(block.used, start + operation.data.length);
     } else {
-      this.#forEachPiece(offset, this.geometry.sectorSize, (index) => {
-        this.#blocks.delete(index);
-        this.#owned.delete(index);
-      });
+      const end = (offset + this.geometry.sectorSize) / this.#blockSize;
+      for (let index = offset / this.#blockSize; index < end; index++) this.#blocks.delete(index);
     }
   }
 
@@ -146,11 +163,11 @@ export class FlashArray {
 
   #writable(index: number): Block {
     const present = this.#blocks.get(index);
-    if (present && this.#owned.has(index)) return present;
-    const bytes = present ? present.bytes.slice() : new Uint8Array(this.#blockSize).fill(ERASED);
-    const block = { bytes, torn: present?.torn ?? false };
+    if (present?.owner === this.#mark) return present;
+    const bytes = newCells(this.#blockSize);
+    const block = { bytes, torn: present?.torn ?? false, used: present?.used ?? 0, owner: this.#mark };
+    if (present) bytes.set(present.bytes);
     this.#blocks.set(index, block);
-    this.#owned.add(index);
     return block;
   }
 
