@@ -15,7 +15,6 @@ export const DIGEST = 0x1e0;
 
 /** The field page is written here, and the ROM moves it over the older of its two copies at the next reset. */
 export const CFPA_SCRATCH = 0x9de00;
-export const CFPA_COPIES: readonly number[] = [0x9e000, 0x9e200];
 export const CFPA_VERSION = 0x04;
 /** Two bits for each root: 1 is enabled, 0 is not in use, and more is revoked. */
 export const ROTKH_REVOKE = 0x18;

@@ -4,7 +4,7 @@ import { type Chip, ModelError, type Peripheral } from "../../chip-model.js";
 import { registerBlock } from "../../registers.js";
 import { refusing } from "../usb/phy.js";
 import type { UsbSupply } from "../usb/supplies.js";
-import { connectComputer, type DevicePort, type Handshake } from "./computer.js";
+import { connectComputer, type DevicePort, type Handshake, packetMovers } from "./computer.js";
 
 const USBCMD = 0x140;
 const USBMODE = 0x1a8;
@@ -39,7 +39,6 @@ function deviceRole(chip: Chip, address: number, supply: UsbSupply, cables: Mock
     primed.set(pipe, transfer);
   }
 
-  /** `move` gets the buffer and its length, and gives the number of bytes moved. */
   function transact(pipe: number, move: (buffer: number, length: number) => number): Handshake | undefined {
     const transfer = primed.get(pipe);
     if (controlOf(pipe) & ENDPTCTRL.stall) return "stall";
@@ -68,21 +67,9 @@ function deviceRole(chip: Chip, address: number, supply: UsbSupply, cables: Mock
       block.set("ENDPTCTRL", block.get("ENDPTCTRL") & ~0x10001);
     },
     toggleOf: (pipe) => toggles[pipe],
-    give: (pipe, packet) =>
-      transact(pipe, (buffer, length) => {
-        if (packet.length > length) throw new ModelError("a USB packet overflows its transfer");
-        memory.writeBlock(buffer, packet);
-        return packet.length;
-      }),
-    take(pipe) {
-      let packet = new Uint8Array(0);
-      const refusal = transact(pipe, (buffer, length) => {
-        packet = Uint8Array.from(memory.readBlock(buffer, length));
-        return length;
-      });
-      if (!refusal && pipe === 1) busAddress = block.get("DEVICEADDR") >>> 25;
-      return refusal ?? packet;
-    },
+    ...packetMovers(chip, transact, () => {
+      busAddress = block.get("DEVICEADDR") >>> 25;
+    }),
   };
   const look = connectComputer(chip, port, cables);
 

@@ -18,6 +18,34 @@ export interface DevicePort {
   take(pipe: number): Uint8Array | Handshake;
 }
 
+/** Moves one packet through a primed pipe. `move` gets its buffer and length, and gives the number of bytes moved. */
+export type Transact = (pipe: number, move: (buffer: number, length: number) => number) => Handshake | undefined;
+
+/** `onStatusStage` is called when the host has taken a packet of the control pipe, which makes a new address hold. */
+export function packetMovers(
+  { memory }: Chip,
+  transact: Transact,
+  onStatusStage: () => void,
+): Pick<DevicePort, "give" | "take"> {
+  return {
+    give: (pipe, packet) =>
+      transact(pipe, (buffer, length) => {
+        if (packet.length > length) throw new ModelError("a USB packet overflows its buffer");
+        memory.writeBlock(buffer, packet);
+        return packet.length;
+      }),
+    take(pipe) {
+      let packet = new Uint8Array(0);
+      const refusal = transact(pipe, (buffer, length) => {
+        packet = Uint8Array.from(memory.readBlock(buffer, length));
+        return length;
+      });
+      if (!refusal && pipe === 1) onStatusStage();
+      return refusal ?? packet;
+    },
+  };
+}
+
 /** It yields the milliseconds to wait. */
 type Steps<Result = void> = Generator<number, Result, void>;
 

@@ -1,10 +1,10 @@
 // USBHSD, the high-speed device controller of the RT500, RT600 and LPC55S69, for transfers of one packet.
 import type { MockCables } from "../../../../hal/mock/cables.js";
-import { type Chip, ModelError, type Peripheral } from "../../chip-model.js";
+import type { Chip, Peripheral } from "../../chip-model.js";
 import { m33Block } from "../m33/gates.js";
 import { refusing } from "../usb/phy.js";
 import type { UsbSupply } from "../usb/supplies.js";
-import { connectComputer, type DevicePort, type Handshake } from "./computer.js";
+import { connectComputer, type DevicePort, type Handshake, packetMovers } from "./computer.js";
 
 const DEVCMDSTAT = { address: 0x7f, enable: 0x80, setup: 0x100, connect: 0x10000, speedShift: 22, reset: 0x4000000 };
 const USBHSH_PORTMODE = 0x50;
@@ -32,7 +32,6 @@ export function ip3511(chip: Chip, address: number, host: number, supply: UsbSup
     return entry & ENTRY.toggleReset ? Number((entry & ENTRY.toggleValue) !== 0) : (block.get("EPTOGGLE") >> pipe) & 1;
   }
 
-  /** `move` gets the buffer and its length, and gives the number of bytes moved. */
   function transact(pipe: number, move: (buffer: number, length: number) => number): Handshake | undefined {
     const entry = memory.read(entryAt(pipe), 4);
     if (pipe < 2 && block.get("DEVCMDSTAT") & DEVCMDSTAT.setup) return "nak";
@@ -62,21 +61,9 @@ export function ip3511(chip: Chip, address: number, host: number, supply: UsbSup
       raise(DEVCMDSTAT.setup);
     },
     toggleOf,
-    give: (pipe, packet) =>
-      transact(pipe, (buffer, length) => {
-        if (packet.length > length) throw new ModelError("a USB packet overflows its buffer");
-        memory.writeBlock(buffer, packet);
-        return packet.length;
-      }),
-    take(pipe) {
-      let packet = new Uint8Array(0);
-      const refusal = transact(pipe, (buffer, length) => {
-        packet = Uint8Array.from(memory.readBlock(buffer, length));
-        return length;
-      });
-      if (!refusal && pipe === 1) busAddress = block.get("DEVCMDSTAT") & DEVCMDSTAT.address;
-      return refusal ?? packet;
-    },
+    ...packetMovers(chip, transact, () => {
+      busAddress = block.get("DEVCMDSTAT") & DEVCMDSTAT.address;
+    }),
   };
   const look = connectComputer(chip, port, cables);
 
