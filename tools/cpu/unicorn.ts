@@ -2,6 +2,7 @@
 import type { Board } from "../../boards/board.js";
 import { Refusal } from "../../common/refusal.js";
 import type { AccessSize, AddressRange } from "./chip-model.js";
+import { type Halfwords, placeAfterStop } from "./it-blocks.js";
 import { loadUnicorn } from "./unicorn-library.js";
 
 /** Numbers of unicorn/arm.h. R0 to R12 are consecutive, and so are S0 to S31. */
@@ -72,8 +73,8 @@ export class Unicorn {
   readonly #library = loadUnicorn();
   readonly #engine: bigint;
   readonly #callbacks: bigint[] = [];
-  /** Keeps mapped memory from the garbage collector. */
-  readonly #mapped = new Set<Uint8Array>();
+  /** By address. It also keeps mapped memory from the garbage collector. */
+  readonly #mapped = new Map<number, Uint8Array>();
   readonly #word = new Uint32Array(new ArrayBuffer(8));
   /** The low words of Unicorn's count of instructions begun (index 0) and of its limit (index 2). */
   readonly #counter: Uint32Array;
@@ -103,7 +104,7 @@ export class Unicorn {
   map(address: number, bytes: Uint8Array, accesses: readonly Access[] = ["read", "write", "fetch"]): void {
     const protection = accesses.reduce((sum, access) => sum | PROTECTION[access], 0);
     this.#check(this.#library.mapMemory(this.#engine, address, bytes.length, protection, bytes));
-    this.#mapped.add(bytes);
+    this.#mapped.set(address, bytes);
   }
 
   /** What the device throws ends the run, and `run` throws it. */
@@ -155,7 +156,7 @@ export class Unicorn {
     };
   }
 
-  /** Runs about `count` instructions (1 to 2^31) from `address`, which has its Thumb bit: it never ends in an IT block. */
+  /** Runs about `count` instructions (1 to 2^31) from `address`, which has its Thumb bit. An IT block runs to its end, or its page's. */
   run(address: number, count: number): Stop {
     this.#stop = undefined;
     const status = this.#library.start(this.#engine, address >>> 0, 0, 0, count);
@@ -168,8 +169,11 @@ export class Unicorn {
     }
     this.#check(status);
     if (this.#counter[0] <= this.#counter[2]) return { reason: "wfi" };
-    // The instruction that was counted last did not execute.
-    this.#counter[0]--;
+    const pc = this.get(REG.pc);
+    const place = placeAfterStop(this.#codeNear(pc), pc, this.get(REG.xpsr));
+    // After an ordinary stop, the instruction that was counted last did not execute.
+    if (place === pc) this.#counter[0]--;
+    else this.set(REG.pc, place + 1);
     return { reason: "count" };
   }
 
@@ -186,6 +190,13 @@ export class Unicorn {
   close(): void {
     this.#check(this.#library.close(this.#engine));
     for (const callback of this.#callbacks) this.#library.koffi.unregister(callback);
+  }
+
+  #codeNear(pc: number): Halfwords {
+    const [start, bytes] = [...this.#mapped].find(
+      ([address, { length }]) => pc >= address && pc < address + length,
+    ) ?? [0];
+    return (address) => bytes && bytes[address - start] | (bytes[address - start + 1] << 8);
   }
 
   /** The API does not give the instruction counter, so a loop of known length shows where the engine keeps it. */
