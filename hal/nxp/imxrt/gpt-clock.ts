@@ -51,8 +51,8 @@ export class GptClock implements Clock {
   sleep(ms: number): void {
     const bus = this.#bus;
     const base = this.#base;
-    const end = this.#read() + Math.ceil(ms * TICKS_PER_MS);
-    for (let ticks = this.#read(); ticks < end; ticks = this.#read()) {
+    let ticks = this.#read();
+    for (const end = ticks + Math.ceil(ms * TICKS_PER_MS); ticks < end; ticks = this.#read()) {
       const wake = Math.min(end, ticks + MAX_SLEEP_TICKS);
       bus.write32(base + OCR1, wake >>> 0);
       if (wake - this.#read() < MIN_SLEEP_TICKS) continue;

@@ -62,7 +62,13 @@ class UsbHidLink implements HidLink {
     const report = controller.bufferOf(REPORT_OUT);
     let deadline = 0;
     for (;;) {
-      let count = this.#packetLength ? controller.moved(REPORT_OUT, this.#packetLength) : PENDING;
+      // The rest of a report cannot be there yet. A busy host sends it, or the next, a microframe later, and to look
+      // for requests meanwhile would cost more than the packet does.
+      let count = this.#packetLength && !this.#received ? controller.moved(REPORT_OUT, this.#packetLength) : PENDING;
+      if (count === PENDING && this.#packetLength) {
+        this.#clock.sleep(MICROFRAME_MS);
+        count = controller.moved(REPORT_OUT, this.#packetLength);
+      }
       if (count === PENDING) {
         deadline ||= this.#clock.now() + timeoutMs;
         count = this.#await(REPORT_OUT, 0, deadline);
