@@ -18,7 +18,7 @@ export function readFlash({ flash, bytes }: Hal, offset: number, into: Uint8Arra
   let isSound = true;
   for (let done = 0; done < into.length; ) {
     const inPage = (offset + done) % pageSize;
-    const piece = into.subarray(done, done + pageSize - inPage);
+    const piece = done === 0 && into.length <= pageSize - inPage ? into : into.subarray(done, done + pageSize - inPage);
     if (flash.isErased(offset + done - inPage, pageSize)) bytes.fill(piece, ERASED);
     else {
       try {

@@ -43,6 +43,8 @@ export class FlashArray {
   #blocks = new Map<number, Block>();
   /** Marks the blocks that no copy shares. */
   #mark = {};
+  /** Whether a copy has the very same map. Many copies are only read. */
+  #isShared = false;
 
   constructor(geometry: FlashGeometry) {
     this.geometry = geometry;
@@ -61,7 +63,8 @@ export class FlashArray {
 
   copy(): FlashArray {
     const copy = new FlashArray(this.geometry);
-    copy.#blocks = new Map(this.#blocks);
+    copy.#blocks = this.#blocks;
+    copy.#isShared = this.#isShared = true;
     this.#mark = {};
     return copy;
   }
@@ -91,10 +94,16 @@ export class FlashArray {
   }
 
   read(offset: number, into: Uint8Array): void {
-    this.#copyOut(offset, into, this.geometry.ecc);
+    const whole = into.length === this.#blockSize ? this.#blocks.get(offset / into.length) : undefined;
+    if (whole && !whole.torn) into.set(whole.bytes);
+    else this.#copyOut(offset, into, this.geometry.ecc);
   }
 
   isErased(offset: number, length: number): boolean {
+    if (this.geometry.ecc && length === this.#blockSize && offset % length === 0) {
+      this.#checkRange(offset, length);
+      return !this.#blocks.has(offset / length);
+    }
     let erased = true;
     this.#forEachPiece(offset, length, (index, start, _done, count) => {
       const block = this.#blocks.get(index);
@@ -132,7 +141,7 @@ export class FlashArray {
       block.used = Math.max(block.used, start + operation.data.length);
     } else {
       const end = (offset + this.geometry.sectorSize) / this.#blockSize;
-      for (let index = offset / this.#blockSize; index < end; index++) this.#blocks.delete(index);
+      for (let index = offset / this.#blockSize; index < end; index++) this.#ownBlocks().delete(index);
     }
   }
 
@@ -167,8 +176,14 @@ export class FlashArray {
     const bytes = newCells(this.#blockSize);
     const block = { bytes, torn: present?.torn ?? false, used: present?.used ?? 0, owner: this.#mark };
     if (present) bytes.set(present.bytes);
-    this.#blocks.set(index, block);
+    this.#ownBlocks().set(index, block);
     return block;
+  }
+
+  #ownBlocks(): Map<number, Block> {
+    if (this.#isShared) this.#blocks = new Map(this.#blocks);
+    this.#isShared = false;
+    return this.#blocks;
   }
 
   #checkRange(offset: number, length: number): void {
