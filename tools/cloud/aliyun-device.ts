@@ -6,6 +6,7 @@ import type { AliyunDevice } from "./aliyun-service.js";
 
 /** A batch has up to 10,000 devices. */
 const MAX_FILE_SIZE = 4 * 1024 * 1024;
+const SEPARATORS = /[,;\t]/;
 const FIELDS = {
   productKey: /^[A-Za-z0-9]{1,32}$/,
   deviceName: /^[\w@.:-]{1,32}$/,
@@ -48,12 +49,14 @@ function parseJsonRows(text: string): Row[] | undefined {
   }
 }
 
-/** None of the three values can hold a separator or a quote. */
+/** None of the three values can hold a separator or a quote. The headings show which separator the file has. */
 function parseCsvRows(text: string): Row[] {
-  const lines = linesOf(text)
-    .map((line) => line.replaceAll('"', "").split(/[,;\t]/))
-    .filter((cells) => cells.some((cell) => cell.trim() !== ""));
-  const start = lines.findIndex((cells) => cells.some((cell) => isNamed(cell, "deviceSecret")));
-  if (start < 0) return [];
-  return lines.slice(start + 1).map((cells) => Object.fromEntries(lines[start].map((name, at) => [name, cells[at]])));
+  const lines = linesOf(text).map((line) => line.replaceAll('"', ""));
+  const start = lines.findIndex((line) => line.split(SEPARATORS).some((cell) => isNamed(cell, "deviceSecret")));
+  const separator = SEPARATORS.exec(lines[start] ?? "")?.[0];
+  if (!separator) return [];
+  const [headings, ...rows] = lines.slice(start).map((line) => line.split(separator));
+  return rows
+    .filter((cells) => cells.some((cell) => cell.trim() !== ""))
+    .map((cells) => Object.fromEntries(headings.map((name, at) => [name, cells[at]])));
 }
