@@ -104,7 +104,7 @@ async function startMosquitto(vendor) {
   return { port, backEnd };
 }
 
-describeWith([tool("mosquitto")], "through Mosquitto, with TLS", () => {
+describeWith(["mosquitto", "mosquitto_passwd"].map(tool), "through Mosquitto, with TLS", () => {
   it.each(WAYS)(
     "$vendor updates the device by $protocol, with a fifth of the blocks lost",
     async ({ vendor, protocol }) => {
