@@ -1,6 +1,6 @@
 // Encrypted XIP, on the mocks: the flash operations of a change of key context in which a power cut leaves no boot header.
 import { BOARDS } from "../boards/index.js";
-import { EncryptingRig, encryptedImage, hasPrince } from "../test/xip/support.js";
+import { EncryptingRig, encryptedImage, engineFor, hasPrince } from "../test/xip/support.js";
 import { row, table } from "./table.js";
 
 /** As long as a real SBL, which on the RT1050 fills the first sector. */
@@ -13,17 +13,15 @@ export default function (): void {
     rig.run();
     rig.stage(encryptedImage(board, "1.1"));
     const seen: { kind: string; offset: number; time: number }[] = [];
-    let context = 0;
     rig.run({
       prepare(mock) {
         mock.flash.onOperation = ({ kind, offset }) => {
-          context = mock.cipher.context.offset;
           if (offset < board.flash.sectorSize) seen.push({ kind, offset, time: mock.clock.time });
         };
       },
     });
     // The header is whole again when the new context begins, which is written from its second 32 bytes on.
-    const end = seen.findIndex(({ offset }) => offset === context + 0x20);
+    const end = seen.findIndex(({ offset }) => offset === engineFor(board).places[1].offset + 0x20);
     const count = (kind: string): number => seen.slice(0, end).filter((operation) => operation.kind === kind).length;
     row(board.name, count("erase"), count("program"), (seen[end].time - seen[0].time).toFixed(0));
   }

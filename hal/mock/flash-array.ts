@@ -41,10 +41,8 @@ export class FlashArray {
   readonly geometry: FlashGeometry;
   readonly #blockSize: number;
   #blocks = new Map<number, Block>();
-  /** Marks the blocks that no copy shares. */
-  #mark = {};
-  /** Whether a copy has the very same map. Many copies are only read. */
-  #isShared = false;
+  /** Marks the blocks that no copy shares. Undefined while a copy has the very same map, as many are only read. */
+  #mark: object | undefined = {};
 
   constructor(geometry: FlashGeometry) {
     this.geometry = geometry;
@@ -64,8 +62,7 @@ export class FlashArray {
   copy(): FlashArray {
     const copy = new FlashArray(this.geometry);
     copy.#blocks = this.#blocks;
-    copy.#isShared = this.#isShared = true;
-    this.#mark = {};
+    copy.#mark = this.#mark = undefined;
     return copy;
   }
 
@@ -141,7 +138,8 @@ export class FlashArray {
       block.used = Math.max(block.used, start + operation.data.length);
     } else {
       const end = (offset + this.geometry.sectorSize) / this.#blockSize;
-      for (let index = offset / this.#blockSize; index < end; index++) this.#ownBlocks().delete(index);
+      this.#unshare();
+      for (let index = offset / this.#blockSize; index < end; index++) this.#blocks.delete(index);
     }
   }
 
@@ -171,19 +169,23 @@ export class FlashArray {
   }
 
   #writable(index: number): Block {
+    const owner = this.#unshare();
     const present = this.#blocks.get(index);
-    if (present?.owner === this.#mark) return present;
+    if (present?.owner === owner) return present;
     const bytes = newCells(this.#blockSize);
-    const block = { bytes, torn: present?.torn ?? false, used: present?.used ?? 0, owner: this.#mark };
+    const block = { bytes, torn: present?.torn ?? false, used: present?.used ?? 0, owner };
     if (present) bytes.set(present.bytes);
-    this.#ownBlocks().set(index, block);
+    this.#blocks.set(index, block);
     return block;
   }
 
-  #ownBlocks(): Map<number, Block> {
-    if (this.#isShared) this.#blocks = new Map(this.#blocks);
-    this.#isShared = false;
-    return this.#blocks;
+  /** Takes a map of its own, and gives its mark. */
+  #unshare(): object {
+    if (!this.#mark) {
+      this.#blocks = new Map(this.#blocks);
+      this.#mark = {};
+    }
+    return this.#mark;
   }
 
   #checkRange(offset: number, length: number): void {

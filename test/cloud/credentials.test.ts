@@ -4,10 +4,10 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { Refusal } from "../../common/refusal.js";
 import { readAliyunDevice } from "../../tools/cloud/aliyun-device.js";
 import { readCertificates } from "../../tools/cloud/certificate-file.js";
 import { createIdentity } from "../../tools/cloud/identity.js";
+import { damagedFile, SEEDED, unlessRefused } from "../image/support.js";
 import { scratchFolder } from "../support/cli.js";
 
 const path = join(scratchFolder(), "credential");
@@ -16,24 +16,12 @@ function saved(contents) {
   return path;
 }
 
-/** `read` must return, or throw a Refusal, for each of `files` with a byte changed or its end cut off. */
+/** Any other error fails the test. */
 function expectResultOrRefusal(files, read) {
-  const damage = fc.property(
-    fc.constantFrom(...files),
-    fc.nat(),
-    fc.nat(255),
-    fc.boolean(),
-    (file, place, byte, cut) => {
-      const bytes = Buffer.from(file);
-      const at = place % bytes.length;
-      try {
-        read(saved(cut ? bytes.subarray(0, at) : bytes.fill(byte, at, at + 1)));
-      } catch (error) {
-        expect(error).toBeInstanceOf(Refusal);
-      }
-    },
+  fc.assert(
+    fc.property(damagedFile(files), (damaged) => void unlessRefused(() => read(saved(damaged)))),
+    { ...SEEDED, numRuns: 500 },
   );
-  fc.assert(damage, { seed: 1, numRuns: 500 });
 }
 
 describe("certificates", async () => {

@@ -5,7 +5,7 @@ import { describe, expect, it, vi } from "vitest";
 import { isKeyFile, PasswordNeeded, parseKey } from "../../tools/image/key-format.js";
 import { generateKey, loadKey, trustedKeyOf } from "../../tools/image/keys.js";
 import { describeWith, runTool, tool } from "../support/needs.js";
-import { inNewFolder, noise, pemOf, SEEDED, unlessRefused } from "./support.js";
+import { damagedFile, inNewFolder, noise, pemOf, SEEDED, unlessRefused } from "./support.js";
 
 const rsa = generateKey("rsa-2048");
 const ec = generateKey("ecdsa-p256");
@@ -69,10 +69,8 @@ describe.each(forms)("$name", ({ key, file, format, passphrase }) => {
 it("ends in a key or a Refusal, whatever the damage", () => {
   const plain = forms.filter(({ cipher }) => !cipher);
   fc.assert(
-    fc.property(fc.constantFrom(...plain), fc.nat(), fc.nat(255), fc.boolean(), ({ file }, seed, byte, cut) => {
-      const at = seed % file.length;
-      const damaged = Buffer.from(file).fill(byte, at, at + 1);
-      const key = unlessRefused(() => trustedKeyOf(parseKey(cut ? file.subarray(0, at) : damaged)));
+    fc.property(damagedFile(plain.map(({ file }) => file)), (damaged) => {
+      const key = unlessRefused(() => trustedKeyOf(parseKey(damaged)));
       expect(key?.hash.length ?? 32).toBe(32);
     }),
     { ...SEEDED, numRuns: 1000 },

@@ -1,5 +1,6 @@
 import { mkdtempSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import fc from "fast-check";
 import { afterEach, beforeEach, expect, vi } from "vitest";
 import { Refusal } from "../../common/refusal.js";
 import { seededRandom } from "../../hal/mock/random.js";
@@ -28,6 +29,15 @@ export function unlessRefused(work) {
     if (error instanceof Refusal) return undefined;
     throw error;
   }
+}
+
+/** One of `files`, with a byte changed or its end cut off. */
+export function damagedFile(files) {
+  return fc.tuple(fc.constantFrom(...files), fc.nat(), fc.nat(255), fc.boolean()).map(([file, place, byte, cut]) => {
+    const bytes = Buffer.from(file);
+    const at = place % bytes.length;
+    return cut ? bytes.subarray(0, at) : bytes.fill(byte, at, at + 1);
+  });
 }
 
 /** Runs each test in a new current folder, which holds `files`. */

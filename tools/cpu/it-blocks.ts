@@ -2,21 +2,20 @@
 // outside, the stop comes with the PC still at the last instruction that ran. Going on from there would run that one
 // again, and the rest with no condition. So this reads the code, and finds where the core really is.
 
-/** Halfwords from here up start a 32-bit instruction. */
-const WIDE = 0xe800;
 /** From an IT instruction to the last of its four. */
 const REACH = 14;
 
-/** By address. Undefined where there is no code. */
-export type Halfwords = (address: number) => number | undefined;
+/** By address. 0 where there is no code. */
+export type Halfwords = (address: number) => number;
 
-const lengthOf = (first: number): number => (first >= WIDE ? 4 : 2);
+/** In bytes, of the Thumb instruction that starts with this halfword. */
+export const instructionLength = (first: number): number => (first >= 0xe800 ? 4 : 2);
 const signed = (value: number, bits: number): number => (value << (32 - bits)) >> (32 - bits);
 
 /** What follows a halfword that cannot start a 32-bit instruction is an instruction, and from there they alternate. */
 function startsInstruction(at: Halfwords, address: number): boolean {
   let run = 0;
-  while ((at(address - 2 - 2 * run) ?? 0) >= WIDE) run++;
+  while (instructionLength(at(address - 2 - 2 * run)) === 4) run++;
   return run % 2 === 0;
 }
 
@@ -28,11 +27,11 @@ function countOf(mask: number): number {
 /** The addresses of the instructions of the IT block that has `pc` in it, and then that of its end. */
 function blockAround(at: Halfwords, pc: number): number[] | undefined {
   for (let address = pc - 2; address >= pc - REACH; address -= 2) {
-    const halfword = at(address) ?? 0;
+    const halfword = at(address);
     if (halfword >> 8 !== 0xbf || !countOf(halfword) || !startsInstruction(at, address)) continue;
     const starts = [address + 2];
     for (let index = 0; index < countOf(halfword); index++)
-      starts.push(starts[index] + lengthOf(at(starts[index]) ?? 0));
+      starts.push(starts[index] + instructionLength(at(starts[index])));
     return starts.slice(0, -1).includes(pc) ? starts : undefined;
   }
   return undefined;
@@ -40,7 +39,7 @@ function blockAround(at: Halfwords, pc: number): number[] | undefined {
 
 /** Of B, B.W and BL. Any other branch writes the PC itself. */
 function branchTarget(at: Halfwords, pc: number): number | undefined {
-  const [first, second] = [at(pc) ?? 0, at(pc + 2) ?? 0];
+  const [first, second] = [at(pc), at(pc + 2)];
   if (first >> 11 === 0x1c) return pc + 4 + signed(first << 1, 12);
   if (first >> 11 !== 0x1e || (second & 0x9000) !== 0x9000) return undefined;
   const sign = (first >> 10) & 1;

@@ -1,10 +1,8 @@
 // Counts every instruction, by function. Unlike Unicorn's own count, this includes those that an IT block skips.
+import { instructionLength } from "./it-blocks.js";
 import type { MachineObserver } from "./machine.js";
 import type { Soc } from "./soc.js";
 import type { Unicorn } from "./unicorn.js";
-
-/** A first halfword from here up starts a 32-bit instruction. */
-const WIDE_HIGH_BYTE = 0xe8;
 
 interface Block {
   readonly size: number;
@@ -71,7 +69,7 @@ export class Profiler implements MachineObserver {
   #instructionsIn(start: number, end: number): number {
     const code = this.#soc.codeAt(start);
     let count = 0;
-    for (let offset = 0; offset < end - start; offset += code[offset + 1] >= WIDE_HIGH_BYTE ? 4 : 2) count++;
+    for (let offset = 0; offset < end - start; offset += instructionLength(code[offset + 1] << 8)) count++;
     return count;
   }
 }

@@ -193,10 +193,11 @@ export class Unicorn {
   }
 
   #codeNear(pc: number): Halfwords {
-    const [start, bytes] = [...this.#mapped].find(
-      ([address, { length }]) => pc >= address && pc < address + length,
-    ) ?? [0];
-    return (address) => bytes && bytes[address - start] | (bytes[address - start + 1] << 8);
+    for (const [start, bytes] of this.#mapped) {
+      if (pc < start || pc >= start + bytes.length) continue;
+      return (address) => bytes[address - start] | (bytes[address - start + 1] << 8);
+    }
+    return () => 0;
   }
 
   /** The API does not give the instruction counter, so a loop of known length shows where the engine keeps it. */
