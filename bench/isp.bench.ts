@@ -1,6 +1,6 @@
 // write-memory on the Cortex-M7, in the CPU emulator. Two lengths are written, so that the difference leaves out the boot.
 import { DEFAULT_ISP_OPTIONS } from "../sbl/isp/options.js";
-import { addressOf } from "../test/isp/support.js";
+import { addressOf } from "../test/sbl/isp/support.js";
 import { armFirmware } from "../test/support/arm-firmware.js";
 import { measure } from "../test/support/arm-meter.js";
 import { randomBytes } from "../test/support/rig.js";

@@ -2,11 +2,11 @@
 import { mkdtempSync, rmSync, truncateSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { openDisk } from "../hal/node/disk.js";
 import { armFirmware } from "../test/support/arm-firmware.js";
 import { measure } from "../test/support/arm-meter.js";
 import { runTool } from "../test/support/needs.js";
 import { paddedImage } from "../test/support/padded-image.js";
+import { openDisk } from "../tools/sim/open-disk.js";
 import { millions, row, table } from "./table.js";
 
 const KIB = 1024;

@@ -1,6 +1,6 @@
 // Encrypted XIP, on the mocks: the flash operations of a change of key context in which a power cut leaves no boot header.
 import { BOARDS } from "../boards/index.js";
-import { EncryptingRig, encryptedImage, engineFor, hasPrince } from "../test/xip/support.js";
+import { EncryptingRig, encryptedImage, engineFor, hasPrince } from "../test/tools/secure/xip/support.js";
 import { row, table } from "./table.js";
 
 /** As long as a real SBL, which on the RT1050 fills the first sector. */

@@ -15,7 +15,7 @@ export interface ArmTarget {
   readonly vectorOffset: number;
   /** The device's interrupts, after the core's 16 exceptions. */
   readonly interruptCount: number;
-  /** Macros for hal/xs/startup.c, as compiler flags. */
+  /** Macros for engine/port/startup.c, as compiler flags. */
   readonly startupFlags?: readonly string[];
   /** The largest flash that a board of the user's own may have. Absent if it must have the EVK's. */
   readonly maxFlashSize?: number;

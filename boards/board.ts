@@ -1,6 +1,6 @@
-import type { FlashMap, Mode } from "../common/flash-map.js";
+import type { Mode } from "../common/flash-map.js";
 import type { DriveKind } from "../hal/drive.js";
-import type { FlashGeometry } from "../hal/flash.js";
+import type { FlashGeometry, FlashMap } from "../hal/flash.js";
 
 /** The facts about a board that every build target shares. */
 export interface Board {

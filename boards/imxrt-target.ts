@@ -1,5 +1,5 @@
 // How the boot ROM of a Cortex-M7 i.MX RT finds a program in FlexSPI NOR flash.
-import { viewOf } from "../common/binary.js";
+import { viewOf } from "../hal/binary.js";
 import type { FlashGeometry } from "../hal/flash.js";
 import { encodeFcb, type FlashConfig } from "../hal/nxp/fcb.js";
 import type { ArmTarget, RamRegion } from "./arm-target.js";

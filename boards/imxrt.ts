@@ -1,6 +1,5 @@
 // What the i.MX RT boards have in common.
-import type { FlashMap } from "../common/flash-map.js";
-import type { FlashGeometry } from "../hal/flash.js";
+import type { FlashGeometry, FlashMap } from "../hal/flash.js";
 
 export const MIB = 0x100000;
 const CUSTOMER_OFFSET = 0x3f0000;

@@ -1,6 +1,7 @@
 // "xsboot/board": the types for the file of a user's own board.
-import type { Mode, Region } from "../common/flash-map.js";
+import type { Mode } from "../common/flash-map.js";
 import type { DriveKind } from "../hal/drive.js";
+import type { Region } from "../hal/flash.js";
 
 export type { Attach } from "../hal/nxp/board-support.js";
 

@@ -1,6 +1,8 @@
 // Whether this device may run an image. SBL asks at every boot, and SFW asks the same before it stages.
-import { hex } from "./binary.js";
-import { type ByteSource, readBytes } from "./byte-source.js";
+import { hex } from "../hal/binary.js";
+import { type ByteSource, readBytes } from "../hal/byte-source.js";
+import { Refusal } from "../hal/refusal.js";
+import type { Task } from "../hal/task.js";
 import type { Device } from "./device.js";
 import { verifyEncrypted } from "./encrypted-image.js";
 import { flashSource } from "./flash-io.js";
@@ -8,9 +10,7 @@ import { imageCapacity, type Slot, slotOffset } from "./flash-map.js";
 import { type Image, parseImage } from "./image.js";
 import { DESCRIPTOR_LENGTH, parseDescriptor } from "./payload.js";
 import { type BootRecord, IMAGE_ID_LENGTH } from "./record.js";
-import { Refusal } from "./refusal.js";
 import { sha256 } from "./signature.js";
-import type { Task } from "./task.js";
 import { verifyHash, verifySigner } from "./verify.js";
 
 const FLAG_ROM_FIXED = 0x100;

@@ -1,7 +1,8 @@
+import type { ByteSource } from "../hal/byte-source.js";
+import type { FlashMap } from "../hal/flash.js";
 import type { Hal } from "../hal/hal.js";
-import type { ByteSource } from "./byte-source.js";
 import type { CloudAccess } from "./cloud-access.js";
-import type { FlashMap, Mode, Slot } from "./flash-map.js";
+import type { Mode, Slot } from "./flash-map.js";
 import type { Image } from "./image.js";
 import type { TrustedKey } from "./signature.js";
 

@@ -1,12 +1,12 @@
 // An image for encrypted XIP is signed as plaintext, with its key context in the header; then its payload is encrypted.
 // Its hash can be checked only once the boot ROM has loaded that context. So that it can be judged before, xsboot adds
 // a seal, which NXP's images lack: a hash of the image as it is stored, and a signature of that hash.
-import { type ByteSource, readBytes } from "./byte-source.js";
+import { type ByteSource, readBytes } from "../hal/byte-source.js";
+import { Refusal } from "../hal/refusal.js";
+import type { Task } from "../hal/task.js";
 import type { Device } from "./device.js";
 import { type Image, KEY_CONTEXT_OFFSET, type Tlv } from "./image.js";
-import { Refusal } from "./refusal.js";
 import { verifySignature } from "./signature.js";
-import type { Task } from "./task.js";
 import { MAX_VALUE_LENGTH, verifyHash, verifySigner } from "./verify.js";
 
 export const TLV_SEAL_HASH = 0xa0;

@@ -1,10 +1,11 @@
 // Flash access that is safe on every part, ECC flash included.
-import type { Hal } from "../hal/hal.js";
-import { hex } from "./binary.js";
-import type { ByteSource } from "./byte-source.js";
-import { Refusal } from "./refusal.js";
 
-export const ERASED = 0xff;
+import { hex } from "../hal/binary.js";
+import type { ByteSource } from "../hal/byte-source.js";
+import { ERASED } from "../hal/flash.js";
+import type { Hal } from "../hal/hal.js";
+import { Refusal } from "../hal/refusal.js";
+
 /** The one buffer that SBL, or an update, streams through. A multiple of every page and disk block size. */
 export const BUFFER_LENGTH = 4096;
 

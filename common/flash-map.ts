@@ -1,25 +1,7 @@
-import type { FlashGeometry } from "../hal/flash.js";
+import type { FlashGeometry, FlashMap } from "../hal/flash.js";
 
 export type Slot = 1 | 2;
 export type Mode = "single" | "swap" | "remap";
-
-export interface Region {
-  readonly offset: number;
-  readonly size: number;
-}
-
-/** Offsets are from the flash base. The sector before slot 1 holds the remap flag, and NXP's SFW erases it. */
-export interface FlashMap {
-  readonly sbl: Region;
-  readonly slot1: number;
-  readonly slot2: number;
-  readonly slotSize: number;
-  readonly swap: Region;
-  /** The sectors of SBL's record log, two or more. They need not be adjacent. */
-  readonly records: readonly number[];
-  /** Never touched by SBL or SFW. */
-  readonly customer: Region;
-}
 
 export function otherSlot(slot: Slot): Slot {
   return slot === 1 ? 2 : 1;

@@ -1,7 +1,7 @@
 // MCUboot's image format: header, payload, protected TLVs (signed), TLVs (not signed).
-import { viewOf } from "./binary.js";
-import { type ByteSource, readBytes } from "./byte-source.js";
-import { Refusal } from "./refusal.js";
+import { viewOf } from "../hal/binary.js";
+import { type ByteSource, readBytes } from "../hal/byte-source.js";
+import { Refusal } from "../hal/refusal.js";
 import type { Version } from "./version.js";
 
 export const IMAGE_MAGIC = 0x96f3b83d;

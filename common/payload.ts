@@ -1,8 +1,8 @@
 // A payload that is not machine code starts with a descriptor, which the image's signature covers:
 //   0  "XSBP"   4  format (1)   8  length of the body   16  the engine that it needs, in ASCII, padded with zeros
 // As a vector table's first word the magic is no RAM address on any board, so the two cannot be confused.
-import { viewOf } from "./binary.js";
-import { Refusal } from "./refusal.js";
+import { viewOf } from "../hal/binary.js";
+import { Refusal } from "../hal/refusal.js";
 
 export const DESCRIPTOR_LENGTH = 32;
 const MAGIC = 0x50425358;

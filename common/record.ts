@@ -1,7 +1,8 @@
 // What SBL remembers between boots. Each record is the whole state, so only the newest one matters.
 // A later format may give meaning to the reserved bytes and nothing else: an SFW must be able to read any SBL's records.
+
+import { viewOf } from "../hal/binary.js";
 import type { ByteOps } from "../hal/bytes.js";
-import { viewOf } from "./binary.js";
 import type { BootType } from "./events.js";
 import type { Slot } from "./flash-map.js";
 

@@ -1,9 +1,9 @@
-import { type ByteSource, readBytes } from "./byte-source.js";
+import { type ByteSource, readBytes } from "../hal/byte-source.js";
+import { Refusal } from "../hal/refusal.js";
+import type { Task } from "../hal/task.js";
 import type { Device } from "./device.js";
 import { type Image, TLV_ECDSA, TLV_KEY_HASH, TLV_PUBLIC_KEY, TLV_RSA2048, TLV_RSA3072 } from "./image.js";
-import { Refusal } from "./refusal.js";
 import { type Kernels, sha256, signatureTlvType, type TrustedKey, verifySignature } from "./signature.js";
-import type { Task } from "./task.js";
 
 /** Longer than any supported key or signature. It bounds what a TLV can make us allocate. */
 export const MAX_VALUE_LENGTH = 512;

@@ -1,3 +1,5 @@
+export const ERASED = 0xff;
+
 export interface FlashGeometry {
   /** The address at which the CPU sees offset 0. */
   readonly base: number;
@@ -8,6 +10,24 @@ export interface FlashGeometry {
   readonly pageSize: number;
   /** With ECC, a page is programmed whole and once per erase, and cannot be read while erased or torn. */
   readonly ecc: boolean;
+}
+
+export interface Region {
+  readonly offset: number;
+  readonly size: number;
+}
+
+/** Offsets are from the flash base. The sector before slot 1 holds the remap flag, and NXP's SFW erases it. */
+export interface FlashMap {
+  readonly sbl: Region;
+  readonly slot1: number;
+  readonly slot2: number;
+  readonly slotSize: number;
+  readonly swap: Region;
+  /** The sectors of SBL's record log, two or more. They need not be adjacent. */
+  readonly records: readonly number[];
+  /** Never touched by SBL or SFW. */
+  readonly customer: Region;
 }
 
 /** Offsets are physical: remapping does not move them. Every method throws when the part refuses. */

@@ -1,5 +1,7 @@
 /** The longest CSF or Master Boot Image that `authenticate` takes. RSA-4096 under four roots needs 6.5 KiB. */
 export const MAX_ROM_SIGNATURE_LENGTH = 0x2000;
+/** What the jump reads of a program. */
+export const ENTRY_LENGTH = 32;
 
 /** tolerated: the check failed, and the part is open, so HAB only logged that. */
 export type Verdict = "authentic" | "tolerated" | "refused";

@@ -2,10 +2,10 @@
 import config from "mc/config";
 import Modules from "modules";
 import type { Board } from "../boards/board.js";
-import { viewOf } from "../common/binary.js";
 import type { CloudAccess } from "../common/cloud-access.js";
+import { type BuildInfo, readInfo } from "../common/info-block.js";
+import { viewOf } from "../hal/binary.js";
 import type { DriveKind } from "../hal/drive.js";
-import { type BuildInfo, readInfo } from "../hal/xs/info-block.js";
 import type { IspOptions } from "../sbl/isp/options.js";
 import type { Application } from "../sfw/index.js";
 

@@ -1,12 +1,12 @@
-import { hex } from "../common/binary.js";
 import type { Device } from "../common/device.js";
 import { announce } from "../common/events.js";
 import { readFlags, readTrailer } from "../common/flags.js";
 import { BUFFER_LENGTH } from "../common/flash-io.js";
 import { checkFlashMap } from "../common/flash-map.js";
 import { RecordLog } from "../common/record-log.js";
-import { messageOf } from "../common/refusal.js";
 import { formatVersion } from "../common/version.js";
+import { hex } from "../hal/binary.js";
+import { messageOf } from "../hal/refusal.js";
 import { type Choice, decide } from "./decide.js";
 import { installKeyContext } from "./key-context.js";
 import { activeSlot, remapStrategy } from "./remap.js";

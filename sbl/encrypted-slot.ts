@@ -2,14 +2,14 @@
 // only while its key context is installed. Any other is judged by what can be told without the key, and passes
 // provisionally: SBL may change over to it, but starts it only after the whole check.
 import { admitImage } from "../common/admission.js";
-import type { ByteSource } from "../common/byte-source.js";
 import type { Device } from "../common/device.js";
 import { keyContextOf, verifyEncrypted } from "../common/encrypted-image.js";
 import type { Slot } from "../common/flash-map.js";
 import type { Image } from "../common/image.js";
-import { Refusal } from "../common/refusal.js";
-import type { Task } from "../common/task.js";
 import { HashMismatch } from "../common/verify.js";
+import type { ByteSource } from "../hal/byte-source.js";
+import { Refusal } from "../hal/refusal.js";
+import type { Task } from "../hal/task.js";
 import { isInstalled } from "./key-context.js";
 
 /** As `admitImage`. It returns whether the pass is provisional. */

@@ -8,9 +8,10 @@
 // A step writes only to the column with the "?", so a step that is cut short is simply done again. One record a step,
 // and not one a sector, keeps the journal's own erases few where a record costs a page.
 import type { Device } from "../common/device.js";
-import { ERASED, eraseSector, readFlash, wornOut } from "../common/flash-io.js";
+import { eraseSector, readFlash, wornOut } from "../common/flash-io.js";
 import { BATCH_SPAN } from "../common/record.js";
 import type { RecordLog } from "../common/record-log.js";
+import { ERASED } from "../hal/flash.js";
 
 type Area = "slot1" | "slot2" | "swap";
 

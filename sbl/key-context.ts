@@ -3,9 +3,10 @@
 import { readImage, slotSource } from "../common/admission.js";
 import type { Device } from "../common/device.js";
 import { keyContextOf } from "../common/encrypted-image.js";
-import { ERASED, eraseSector, programField, wornOut } from "../common/flash-io.js";
+import { eraseSector, programField, wornOut } from "../common/flash-io.js";
 import type { Slot } from "../common/flash-map.js";
-import { Refusal } from "../common/refusal.js";
+import { ERASED } from "../hal/flash.js";
+import { Refusal } from "../hal/refusal.js";
 import type { EncryptedXip } from "../hal/xip.js";
 
 /** BEE's EKIB. It goes in last: a context without it does not unwrap, where a torn PRDB could cover any address. */

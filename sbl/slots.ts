@@ -1,12 +1,12 @@
 import { counterFloor, imageId, readImage, slotSource } from "../common/admission.js";
 import type { Device } from "../common/device.js";
-import { printable } from "../common/events.js";
 import type { Slot } from "../common/flash-map.js";
 import type { Image } from "../common/image.js";
 import type { RecordLog } from "../common/record-log.js";
-import { Refusal } from "../common/refusal.js";
-import { finish } from "../common/task.js";
 import { HashMismatch } from "../common/verify.js";
+import { printable } from "../hal/console.js";
+import { Refusal } from "../hal/refusal.js";
+import { finish } from "../hal/task.js";
 import { admitSlot } from "./encrypted-slot.js";
 
 export interface GoodSlot {

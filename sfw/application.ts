@@ -1,5 +1,5 @@
-import type { Task } from "../common/task.js";
 import type { Hal } from "../hal/hal.js";
+import type { Task } from "../hal/task.js";
 import type { Updater } from "./updater.js";
 
 /** What the firmware gives an application. */

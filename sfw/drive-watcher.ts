@@ -1,8 +1,8 @@
 import { announce } from "../common/events.js";
-import { messageOf } from "../common/refusal.js";
-import type { Task } from "../common/task.js";
 import type { BlockDevice, Drive, DriveKind } from "../hal/drive.js";
 import type { Hal } from "../hal/hal.js";
+import { messageOf } from "../hal/refusal.js";
+import type { Task } from "../hal/task.js";
 import { findFile } from "./disk/find-file.js";
 import type { UpdateSource } from "./firmware.js";
 import type { Updater } from "./updater.js";

@@ -1,8 +1,9 @@
 import type { Device } from "../common/device.js";
-import { EVENT_PREFIX, printable } from "../common/events.js";
-import { messageOf } from "../common/refusal.js";
-import type { Task } from "../common/task.js";
+import { EVENT_PREFIX } from "../common/events.js";
 import { formatVersion } from "../common/version.js";
+import { printable } from "../hal/console.js";
+import { messageOf } from "../hal/refusal.js";
+import type { Task } from "../hal/task.js";
 import type { AppContext, Application } from "./application.js";
 import { Scheduler } from "./scheduler.js";
 import { Updater } from "./updater.js";

@@ -1,6 +1,7 @@
-import { ERASED, eraseSector, programPages } from "../common/flash-io.js";
-import { Refusal } from "../common/refusal.js";
+import { eraseSector, programPages } from "../common/flash-io.js";
+import { ERASED } from "../hal/flash.js";
 import type { Hal } from "../hal/hal.js";
+import { Refusal } from "../hal/refusal.js";
 
 /** Takes an image from its first byte to its last, in pieces of any length. */
 export interface ImageWriter {

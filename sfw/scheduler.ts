@@ -1,5 +1,5 @@
-import type { Task } from "../common/task.js";
 import type { Clock } from "../hal/clock.js";
+import type { Task } from "../hal/task.js";
 
 interface Entry {
   readonly task: Task<unknown>;

@@ -7,7 +7,6 @@ import {
   slotCapacity,
   slotSource,
 } from "../common/admission.js";
-import type { ByteSource } from "../common/byte-source.js";
 import type { Device } from "../common/device.js";
 import { keyContextOf } from "../common/encrypted-image.js";
 import { announce } from "../common/events.js";
@@ -17,9 +16,10 @@ import { otherSlot, type Slot, slotOffset } from "../common/flash-map.js";
 import type { Image } from "../common/image.js";
 import { hasFailed } from "../common/record.js";
 import { RecordLog } from "../common/record-log.js";
-import { Refusal } from "../common/refusal.js";
-import type { Task } from "../common/task.js";
 import { compareVersions, formatVersion, type Version } from "../common/version.js";
+import type { ByteSource } from "../hal/byte-source.js";
+import { Refusal } from "../hal/refusal.js";
+import type { Task } from "../hal/task.js";
 import { type ImageWriter, openSlotWriter } from "./image-writer.js";
 
 export interface StageOptions {

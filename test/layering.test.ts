@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { posix } from "node:path";
 import { expect, it } from "vitest";
-import { packagePath } from "../tools/files.js";
+import { packagePath } from "../hal/node/files.js";
 
 const DEVICE_LOGIC = ["common", "hal"];
 /** What each layer may import, beside itself. "hal" is the interfaces alone. */
@@ -14,8 +14,8 @@ const ALLOWED = {
   "hal/mock": [...DEVICE_LOGIC, "@noble"],
   "hal/node": [...DEVICE_LOGIC, "hal/mock", "package"],
   "hal/nxp": DEVICE_LOGIC,
-  "hal/moddable": [...DEVICE_LOGIC, "hal/nxp", "hal/xs", "package"],
-  "hal/xs": [...DEVICE_LOGIC, "hal/nxp"],
+  "hal/moddable": [...DEVICE_LOGIC, "hal/nxp", "engine/port", "package"],
+  "engine/port": [...DEVICE_LOGIC, "hal/nxp"],
   boards: [...DEVICE_LOGIC, "hal/nxp"],
 };
 

@@ -8,7 +8,7 @@ const flash = serialNor(0x80000000, 4 * MIB);
 
 export const mcimx6ulEvk: Board = {
   name: "mcimx6ul-evk",
-  // What the code is compiled for. The Cortex-A7 runs it: see hal/xs/cortex-a7.h.
+  // What the code is compiled for. The Cortex-A7 runs it: see engine/port/cortex-a7.h.
   core: "cortex-m7",
   flash,
   map: imxrtMap(flash),

@@ -1,4 +1,4 @@
-import { viewOf } from "../../common/binary.js";
+import { viewOf } from "../../hal/binary.js";
 import type { ArmTarget } from "../arm-target.js";
 import { MIB } from "../imxrt.js";
 import { mcimx6ulEvk } from "./board.js";

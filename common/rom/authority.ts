@@ -3,9 +3,10 @@
 //   the image has                                       the ROM checks      version and counter
 //   a ROM signature TLV (xsboot secure sign)            that, in RAM        are signed
 //   only a payload signed in place (NXP's scripts)      that, in the slot   are not, so they count as 0
+
+import { type ByteSource, bufferSource, readBytes } from "../../hal/byte-source.js";
 import type { Rom, Verdict } from "../../hal/rom.js";
 import { MAX_ROM_SIGNATURE_LENGTH } from "../../hal/rom.js";
-import { type ByteSource, bufferSource, readBytes } from "../byte-source.js";
 import type { Authority, Device } from "../device.js";
 import { type Slot, slotOffset } from "../flash-map.js";
 import { HEADER_LENGTH, type Image, type Tlv } from "../image.js";

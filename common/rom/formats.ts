@@ -1,7 +1,9 @@
 // What SBL checks of HAB's and the Master Boot Image's structures before the ROM sees them. An offset that leads outside
 // the image could make the ROM fault at every boot, and HAB runs an IVT's configuration data before it checks anything.
-import { viewOf } from "../binary.js";
-import { type ByteSource, readBytes } from "../byte-source.js";
+
+import { viewOf } from "../../hal/binary.js";
+import { type ByteSource, readBytes } from "../../hal/byte-source.js";
+import { ENTRY_LENGTH } from "../../hal/rom.js";
 
 /** A CSF, or a Master Boot Image, that signs the image's statement. It is in MCUboot's range for vendors. */
 export const TLV_ROM_SIGNATURE = 0xb0;
@@ -15,8 +17,6 @@ export const IN_PLACE = {
   mbi: { headerSize: 0x400, entry: 0 },
 } as const;
 
-/** What the jump reads. */
-export const ENTRY_LENGTH = 32;
 /** On a Cortex-M33 an address with this bit set is the same place, seen from the secure state. */
 export const SECURE_ALIAS = 0x10000000;
 

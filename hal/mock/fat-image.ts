@@ -1,5 +1,5 @@
-import { printable } from "../../common/events.js";
-import { Refusal } from "../../common/refusal.js";
+import { printable } from "../console.js";
+import { Refusal } from "../refusal.js";
 import { layOutFat } from "./fat-layout.js";
 
 export interface DiskFile {

@@ -1,6 +1,6 @@
 // Lays out a FAT12 or FAT16 volume with no partition table and every file in one piece.
-import { viewOf } from "../../common/binary.js";
-import { Refusal } from "../../common/refusal.js";
+import { viewOf } from "../binary.js";
+import { Refusal } from "../refusal.js";
 
 export interface FatItem {
   readonly name: string;

@@ -1,10 +1,9 @@
 // The whole flash, over ECMA-419's partitions.
 import type { Flash as PartitionIo } from "embedded:storage/flash";
-import { hex } from "../../common/binary.js";
-import { ERASED } from "../../common/flash-io.js";
-import type { FlashMap } from "../../common/flash-map.js";
+import { hex } from "../binary.js";
 import type { ByteOps } from "../bytes.js";
-import type { Flash, FlashGeometry } from "../flash.js";
+import type { Flash, FlashGeometry, FlashMap } from "../flash.js";
+import { ERASED } from "../flash.js";
 import { partitionsOf } from "./partitions.js";
 
 export interface PartitionedFlashOptions {

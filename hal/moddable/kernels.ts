@@ -1,7 +1,7 @@
-// The kernels of hal/xs/kernels, as xsboot-natives.c binds them to the SDK's engine.
+// The kernels of engine/kernels, as xsboot-natives.c binds them to the SDK's engine.
 import type { ByteOps } from "../bytes.js";
 import type { Crypto } from "../crypto.js";
-import { nativeCrypto } from "../xs/natives.js";
+import { nativeCrypto } from "../native-crypto.js";
 
 export const nativeBytes: ByteOps = Object.freeze({
   equal: native("xsboot_equal"),

@@ -1,4 +1,4 @@
-import type { FlashMap, Region } from "../../common/flash-map.js";
+import type { FlashMap, Region } from "../flash.js";
 
 export interface Partition extends Region {
   /** What ECMA-419 opens it by. */

@@ -1,5 +1,5 @@
 // The functions of kernels.ts and network/digests.ts.
-#include "../xs/kernels/kernels.h"
+#include "../../engine/kernels/kernels.h"
 #include "xsboot-natives.h"
 
 void xsboot_equal(xsMachine *the) {

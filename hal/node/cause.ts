@@ -1,5 +1,5 @@
 import { getSystemErrorMap } from "node:util";
-import { messageOf } from "../../common/refusal.js";
+import { messageOf } from "../refusal.js";
 
 /** "no such file or directory", without Node's code, call and path. */
 export function causeOf(error: unknown): string {

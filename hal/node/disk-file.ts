@@ -1,5 +1,5 @@
 import { closeSync, openSync, readSync } from "node:fs";
-import type { ByteSource } from "../../common/byte-source.js";
+import type { ByteSource } from "../byte-source.js";
 
 /** Opens the file anew for each read, since a block device has no `close`. */
 export function fileSource(path: string, size: number): ByteSource {

@@ -1,6 +1,6 @@
 import { readdirSync, type Stats, statSync } from "node:fs";
 import { join } from "node:path";
-import { type ByteSource, bufferSource } from "../../common/byte-source.js";
+import { type ByteSource, bufferSource } from "../byte-source.js";
 import { type FatItem, layOutFat } from "../mock/fat-layout.js";
 import { fileSource } from "./disk-file.js";
 

@@ -1,4 +1,4 @@
-import { type ByteSource, readBytes } from "../../common/byte-source.js";
+import { type ByteSource, readBytes } from "../byte-source.js";
 
 const SECTOR_SIZES = [512, 4096, 2048, 1024];
 const EXTENDED_TYPES = [0x05, 0x0f, 0x85];

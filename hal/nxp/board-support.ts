@@ -1,5 +1,4 @@
-import type { FlashMap } from "../../common/flash-map.js";
-import type { FlashGeometry } from "../flash.js";
+import type { FlashGeometry, FlashMap } from "../flash.js";
 import type { Hal } from "../hal.js";
 import type { Bus } from "./bus.js";
 

@@ -1,4 +1,4 @@
-// The twin of hal/xs/sequence.c, with which tests run the drivers on chip models without a CPU.
+// The twin of engine/port/sequence.c, with which tests run the drivers on chip models without a CPU.
 import type { Bus } from "./bus.js";
 import * as op from "./sequence.js";
 

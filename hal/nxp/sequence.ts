@@ -1,5 +1,5 @@
 // Register work that runs natively and from RAM: because flash is unreadable meanwhile, or because it is a loop.
-// A step is one word, opcode + 256 * number of operands, then the operands. hal/xs/sequence.c executes the steps.
+// A step is one word, opcode + 256 * number of operands, then the operands. engine/port/sequence.c executes the steps.
 import type { Bus } from "./bus.js";
 
 export const WRITE8 = 1;

@@ -1,6 +1,7 @@
 // The root manifest's build on the desktop. With no keys to trust, it has nothing to do but to tell a story.
-import { messageOf } from "../../common/refusal.js";
+
 import { finishRun, printLine } from "../../hal/moddable/desktop/natives.js";
+import { messageOf } from "../../hal/refusal.js";
 import { settings } from "../settings.js";
 import { desktopParts } from "./parts.js";
 import startUpdater from "./sfw.js";

@@ -1,7 +1,8 @@
 // Images that stand for releases on the desktop, where no payload is run. ECMAScript alone.
-import { viewOf } from "../../common/binary.js";
+
 import { IMAGE_MAGIC, TLV_ECDSA, TLV_KEY_HASH, TLV_MAGIC, TLV_SHA256 } from "../../common/image.js";
 import { type Kernels, sha256, type TrustedKey } from "../../common/signature.js";
+import { viewOf } from "../../hal/binary.js";
 
 const HEADER_SIZE = 0x400;
 const PAYLOAD_SIZE = 0x4000;

@@ -1,7 +1,7 @@
+import { readInfo } from "../../common/info-block.js";
 import type { Drive } from "../../hal/drive.js";
 import { keepStepping } from "../../hal/moddable/clock.js";
 import { bus } from "../../hal/moddable/zephyr/natives.js";
-import { readInfo } from "../../hal/xs/info-block.js";
 import { startFirmware } from "../../sfw/firmware.js";
 import { configuredApplication, configuredInfo, defaultExportOf } from "../settings.js";
 import { configuredSources } from "../sources.js";

@@ -1,6 +1,6 @@
 import { slotSource } from "../../common/admission.js";
-import { viewOf } from "../../common/binary.js";
-import { readBytes } from "../../common/byte-source.js";
+import { viewOf } from "../../hal/binary.js";
+import { readBytes } from "../../hal/byte-source.js";
 import { verifySlot } from "../slots.js";
 import { programOnce, readOnce } from "./fuse-commands.js";
 import { openSink, openSource } from "./memory.js";

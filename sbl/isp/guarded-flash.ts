@@ -2,9 +2,11 @@
 // Addresses are sums of doubles, so they cannot wrap.
 import type { Device } from "../../common/device.js";
 import { readFlags, readTrailer } from "../../common/flags.js";
-import { BUFFER_LENGTH, ERASED, eraseSector, programPages, readFlash } from "../../common/flash-io.js";
-import type { Region, Slot } from "../../common/flash-map.js";
+import { BUFFER_LENGTH, eraseSector, programPages, readFlash } from "../../common/flash-io.js";
+import type { Slot } from "../../common/flash-map.js";
 import { RecordLog } from "../../common/record-log.js";
+import type { Region } from "../../hal/flash.js";
+import { ERASED } from "../../hal/flash.js";
 import { activeSlot } from "../remap.js";
 import { type BootContext, raiseCounter, verifySlot } from "../slots.js";
 import type { IspOptions } from "./options.js";

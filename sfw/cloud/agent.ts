@@ -1,10 +1,11 @@
 // Keeps a vendor's protocol connected to its broker. No trouble with the cloud ever resets the board.
 import type { CloudAccess } from "../../common/cloud-access.js";
 import type { Device } from "../../common/device.js";
-import { announce, printable } from "../../common/events.js";
-import { messageOf } from "../../common/refusal.js";
-import type { Task } from "../../common/task.js";
+import { announce } from "../../common/events.js";
+import { printable } from "../../hal/console.js";
 import type { Network, TlsCredentials } from "../../hal/network.js";
+import { messageOf } from "../../hal/refusal.js";
+import type { Task } from "../../hal/task.js";
 import type { SourceTask } from "../firmware.js";
 import type { Updater } from "../updater.js";
 import { Installer } from "./installer.js";

@@ -1,6 +1,6 @@
 // Fetches a file as blocks over MQTT. They may come in any order, twice or never; the flash gets them in order.
-import { Refusal } from "../../common/refusal.js";
-import type { Task } from "../../common/task.js";
+import { Refusal } from "../../hal/refusal.js";
+import type { Task } from "../../hal/task.js";
 import type { Download } from "./download.js";
 import { Failure } from "./failure.js";
 import type { Message } from "./mqtt.js";

@@ -1,5 +1,5 @@
 // As much of CBOR (RFC 8949) as AWS's streams use: one map, from text to numbers, text and bytes.
-import { Refusal } from "../../common/refusal.js";
+import { Refusal } from "../../hal/refusal.js";
 import { concatenate, decodeText, encodeText } from "./text.js";
 
 export type CborValue = number | string | Uint8Array;

@@ -1,9 +1,9 @@
-import type { ByteSource } from "../../common/byte-source.js";
 import type { Device } from "../../common/device.js";
 import { HEADER_LENGTH, parseHeader } from "../../common/image.js";
-import { messageOf, Refusal } from "../../common/refusal.js";
 import { sha256 } from "../../common/signature.js";
-import type { Task } from "../../common/task.js";
+import type { ByteSource } from "../../hal/byte-source.js";
+import { messageOf, Refusal } from "../../hal/refusal.js";
+import type { Task } from "../../hal/task.js";
 import type { ImageWriter } from "../image-writer.js";
 import type { Updater } from "../updater.js";
 import { Failure } from "./failure.js";

@@ -1,4 +1,4 @@
-import { Refusal } from "../../common/refusal.js";
+import { Refusal } from "../../hal/refusal.js";
 
 /**
  * Ends an update for good, and is reported to the cloud. Any other error ends only the connection.

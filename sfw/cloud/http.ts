@@ -1,8 +1,9 @@
 // An HTTP/1.1 client (RFC 9112) for GET requests, on one connection that is kept open between them.
-import { Refusal } from "../../common/refusal.js";
-import type { Task } from "../../common/task.js";
+
 import type { Clock } from "../../hal/clock.js";
 import { type Connection, END_OF_STREAM } from "../../hal/network.js";
+import { Refusal } from "../../hal/refusal.js";
+import type { Task } from "../../hal/task.js";
 import { decodeText, encodeText, parseDigits } from "./text.js";
 import { MAX_URL_LENGTH, type Url } from "./url.js";
 import { ANSWER_MS, sendAll } from "./waiting.js";

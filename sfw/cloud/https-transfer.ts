@@ -1,7 +1,8 @@
 // Fetches a file from a presigned URL, one range at a time.
-import { messageOf } from "../../common/refusal.js";
-import type { Task } from "../../common/task.js";
+
 import type { Connection } from "../../hal/network.js";
+import { messageOf } from "../../hal/refusal.js";
+import type { Task } from "../../hal/task.js";
 import type { Download } from "./download.js";
 import { Failure } from "./failure.js";
 import { HttpClient, type Response } from "./http.js";

@@ -6,15 +6,15 @@
 //   the idle slot            else downloaded: it is staged     that the trial follows
 //   neither                  downloaded, from where it was     its progress
 import { imageId, readImage, runningSlot, slotCapacity, slotSource } from "../../common/admission.js";
-import type { ByteSource } from "../../common/byte-source.js";
 import type { Device } from "../../common/device.js";
 import { otherSlot } from "../../common/flash-map.js";
 import { HEADER_LENGTH, type Image } from "../../common/image.js";
 import { hasFailed } from "../../common/record.js";
 import { RecordLog } from "../../common/record-log.js";
-import { Refusal } from "../../common/refusal.js";
-import type { Task } from "../../common/task.js";
 import { compareVersions, formatVersion } from "../../common/version.js";
+import type { ByteSource } from "../../hal/byte-source.js";
+import { Refusal } from "../../hal/refusal.js";
+import type { Task } from "../../hal/task.js";
 import type { Updater } from "../updater.js";
 import { asFailure, Download } from "./download.js";
 import { Failure } from "./failure.js";

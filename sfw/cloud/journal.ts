@@ -1,10 +1,11 @@
 // How far a download has come, one entry for each sector of the slot. It lies at the start of the swap area, which is
 // free whenever an update may be written. An entry's body:  0 the file's id   12 offset   16 CRC-32 up to that offset
-import { viewOf } from "../../common/binary.js";
+
 import type { Device } from "../../common/device.js";
 import { eraseSector } from "../../common/flash-io.js";
-import type { Task } from "../../common/task.js";
+import { viewOf } from "../../hal/binary.js";
 import type { Hal } from "../../hal/hal.js";
+import type { Task } from "../../hal/task.js";
 import { type RecordKind, readSealed, writeSealed } from "./sealed-record.js";
 
 export const FILE_ID_LENGTH = 12;

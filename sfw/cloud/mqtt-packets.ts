@@ -1,6 +1,7 @@
 // The packets of MQTT 3.1.1 (OASIS), as a client that uses QoS 0 and 1 needs them.
-import { Refusal } from "../../common/refusal.js";
+
 import { type Connection, END_OF_STREAM } from "../../hal/network.js";
+import { Refusal } from "../../hal/refusal.js";
 import { concatenate, encodeText } from "./text.js";
 
 export const CONNECT = 0x10;

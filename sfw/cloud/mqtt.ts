@@ -1,7 +1,7 @@
-import { Refusal } from "../../common/refusal.js";
-import type { Task } from "../../common/task.js";
 import type { Clock } from "../../hal/clock.js";
 import type { Connection } from "../../hal/network.js";
+import { Refusal } from "../../hal/refusal.js";
+import type { Task } from "../../hal/task.js";
 import {
   CONNACK,
   CONNECT,

@@ -1,8 +1,8 @@
-import type { ByteSource } from "../../common/byte-source.js";
 import { BUFFER_LENGTH } from "../../common/flash-io.js";
-import type { Task } from "../../common/task.js";
 import type { Version } from "../../common/version.js";
+import type { ByteSource } from "../../hal/byte-source.js";
 import type { Sha256 } from "../../hal/crypto.js";
+import type { Task } from "../../hal/task.js";
 
 /** A file, as a job or an upgrade describes it. */
 export interface OfferedFile {

@@ -1,7 +1,7 @@
-import type { Task } from "../../common/task.js";
 import type { Version } from "../../common/version.js";
 import type { Hal } from "../../hal/hal.js";
 import type { Network } from "../../hal/network.js";
+import type { Task } from "../../hal/task.js";
 import type { Failure } from "./failure.js";
 import type { Installer } from "./installer.js";
 import type { MqttClient } from "./mqtt.js";

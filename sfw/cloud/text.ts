@@ -1,5 +1,5 @@
 // The protocols' text, without TextDecoder, which XS lacks. These loops run over messages, never over an image.
-import { Refusal } from "../../common/refusal.js";
+import { Refusal } from "../../hal/refusal.js";
 
 const BASE64 = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 /** Arguments take room on the engine's stack. */

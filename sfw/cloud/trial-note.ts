@@ -1,9 +1,9 @@
 // Why an image failed its trial, left for the image that SBL goes back to. The body:  0 image id   8 length   9 text
 import { imageId, readImage, runningSlot, slotSource } from "../../common/admission.js";
 import type { Device } from "../../common/device.js";
-import { printable } from "../../common/events.js";
 import { eraseSector } from "../../common/flash-io.js";
 import { IMAGE_ID_LENGTH } from "../../common/record.js";
+import { printable } from "../../hal/console.js";
 import { type RecordKind, readSealed, writeSealed } from "./sealed-record.js";
 import { decodeText, encodeText } from "./text.js";
 

@@ -1,6 +1,6 @@
-import type { Task } from "../../common/task.js";
 import type { Clock } from "../../hal/clock.js";
 import type { Connection, Network } from "../../hal/network.js";
+import type { Task } from "../../hal/task.js";
 
 export const POLL_MS = 10;
 /** For a connection to open, a TLS handshake on a slow core included, and for a server to answer. */

@@ -1,4 +1,4 @@
-import { Refusal } from "../../common/refusal.js";
+import { Refusal } from "../../hal/refusal.js";
 
 /** A fault in one volume. The search goes on in the next, which it never does after an error from the device. */
 export class Damage extends Refusal {

@@ -1,6 +1,6 @@
-import type { ByteSource } from "../../common/byte-source.js";
-import type { Task } from "../../common/task.js";
+import type { ByteSource } from "../../hal/byte-source.js";
 import type { ByteOps } from "../../hal/bytes.js";
+import type { Task } from "../../hal/task.js";
 import { Chain } from "./chain.js";
 import { Damage } from "./damage.js";
 import { clusterPosition, type Volume } from "./volume.js";

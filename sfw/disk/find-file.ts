@@ -1,8 +1,8 @@
-import type { ByteSource } from "../../common/byte-source.js";
-import { Refusal } from "../../common/refusal.js";
-import type { Task } from "../../common/task.js";
+import type { ByteSource } from "../../hal/byte-source.js";
 import type { ByteOps } from "../../hal/bytes.js";
 import type { BlockDevice } from "../../hal/drive.js";
+import { Refusal } from "../../hal/refusal.js";
+import type { Task } from "../../hal/task.js";
 import { Damage } from "./damage.js";
 import { exfatEntryReader } from "./exfat-entries.js";
 import { fatEntryReader } from "./fat-entries.js";

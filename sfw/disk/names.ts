@@ -1,4 +1,4 @@
-import { printable } from "../../common/events.js";
+import { printable } from "../../hal/console.js";
 
 const MAX_NEAR_MISSES = 3;
 const MAX_SHOWN_LENGTH = 40;

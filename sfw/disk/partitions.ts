@@ -1,6 +1,7 @@
 // MBR and GPT, by chapter 5 of the UEFI specification. Partition types are often wrong, so only contents count.
-import type { Task } from "../../common/task.js";
+
 import type { ByteOps } from "../../hal/bytes.js";
+import type { Task } from "../../hal/task.js";
 import type { DiskReader } from "./reader.js";
 
 const MAX_PARTITIONS = 32;

@@ -1,4 +1,4 @@
-import { viewOf } from "../../common/binary.js";
+import { viewOf } from "../../hal/binary.js";
 import type { BlockDevice } from "../../hal/drive.js";
 import { Damage } from "./damage.js";
 

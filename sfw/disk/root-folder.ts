@@ -1,4 +1,4 @@
-import type { Task } from "../../common/task.js";
+import type { Task } from "../../hal/task.js";
 import { Chain } from "./chain.js";
 import { Damage } from "./damage.js";
 import type { FileEntry } from "./file.js";

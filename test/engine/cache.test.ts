@@ -2,7 +2,7 @@ import { mkdirSync, readdirSync, readFileSync, utimesSync, writeFileSync } from 
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterEach, beforeEach, expect, it, vi } from "vitest";
-import { cached, cacheFolder, remembered, rememberedOnce } from "../../tools/engine/cache.js";
+import { cached, cacheFolder, remembered, rememberedOnce } from "../../engine/build/cache.js";
 import { scratchFolder } from "../support/cli.js";
 
 const folder = scratchFolder();

@@ -1,7 +1,7 @@
 import { beforeAll, expect, it } from "vitest";
-import { ArmToolchain } from "../../tools/engine/arm-toolchain.js";
-import { BytecodeCompiler } from "../../tools/engine/compile.js";
-import { packagePath } from "../../tools/files.js";
+import { ArmToolchain } from "../../engine/build/arm-toolchain.js";
+import { BytecodeCompiler } from "../../engine/build/compile.js";
+import { packagePath } from "../../hal/node/files.js";
 import { armFirmware } from "../support/arm-firmware.js";
 import { ARM_BUILD, ARM_RUN } from "../support/arm-needs.js";
 import { describeWith } from "../support/needs.js";

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { eventLine, printable } from "../../common/events.js";
+import { eventLine } from "../../common/events.js";
+import { printable } from "../../hal/console.js";
 import { demoApplication } from "../../sfw/demo.js";
 import { parseEventLine } from "../../tools/sim/events.js";
 import { diskWith, makeImage, PASSING, REMAP_BOARD, Rig } from "../support/rig.js";

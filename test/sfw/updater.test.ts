@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { bufferSource } from "../../common/byte-source.js";
-import { finish } from "../../common/task.js";
+import { bufferSource } from "../../hal/byte-source.js";
+import { finish } from "../../hal/task.js";
 import { Updater } from "../../sfw/updater.js";
 import { generateKey } from "../../tools/image/keys.js";
 import { padImage } from "../../tools/image/sign.js";

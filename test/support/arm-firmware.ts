@@ -5,14 +5,14 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "n
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { slotOffset } from "../../common/flash-map.js";
+import { cached } from "../../engine/build/cache.js";
 import { FlashArray } from "../../hal/mock/flash-array.js";
 import { buildArm } from "../../tools/build/arm/index.js";
-import { createCpuExecutor } from "../../tools/cpu/executor.js";
 import { summaryOf } from "../../tools/demo/story.js";
-import { cached } from "../../tools/engine/cache.js";
 import { generateKey, trustedKeyOf } from "../../tools/image/keys.js";
 import { parseVersion, signImage } from "../../tools/image/sign.js";
 import { createBench } from "../../tools/sim/bench.js";
+import { createCpuExecutor } from "../../tools/sim/cpu-executor.js";
 import { runBoots } from "../../tools/sim/run.js";
 import { boardNamed, Rig } from "./rig.js";
 

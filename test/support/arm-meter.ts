@@ -1,6 +1,6 @@
 // Counts instructions and RAM over a part of a run in the CPU emulator.
 import { eventLine } from "../../common/events.js";
-import { Profiler } from "../../tools/cpu/profiler.js";
+import { Profiler } from "../../emulator/profiler.js";
 
 const REACHED = Symbol("the end of the measurement");
 

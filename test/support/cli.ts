@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { afterAll, onTestFinished } from "vitest";
-import { packagePath } from "../../tools/files.js";
+import { packagePath } from "../../hal/node/files.js";
 
 /** Runs the real command in a process of its own. */
 export function xsboot(args, options = {}) {

@@ -1,4 +1,4 @@
-import { loadUnicorn } from "../../tools/cpu/unicorn-library.js";
+import { loadUnicorn } from "../../emulator/unicorn-library.js";
 
 /** A need for `describeWith`: the CPU emulator. */
 export function unicorn() {

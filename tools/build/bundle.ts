@@ -1,8 +1,9 @@
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { type BuildFailure, type BuildOptions, build } from "esbuild";
-import { Refusal } from "../../common/refusal.js";
-import { causeOf, packagePath } from "../files.js";
+import { causeOf } from "../../hal/node/cause.js";
+import { packagePath } from "../../hal/node/files.js";
+import { Refusal } from "../../hal/refusal.js";
 
 export const DEMO_APPLICATION = packagePath("sfw/demo.ts");
 

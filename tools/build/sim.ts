@@ -1,5 +1,5 @@
 import { encodePayload } from "../../common/payload.js";
-import { packagePath } from "../files.js";
+import { packagePath } from "../../hal/node/files.js";
 import { PAYLOAD_GLOBAL, SIM_ENGINE } from "../sim/script-executor.js";
 import { bundle, checkApplication, specifier } from "./bundle.js";
 import { type Sources, sourcesCode } from "./sources.js";

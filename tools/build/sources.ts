@@ -1,7 +1,7 @@
 // The update sources of a build, as code for its entry module. One that is off is not imported, and so takes no flash.
 import type { CloudVendor } from "../../common/cloud-access.js";
 import type { DriveKind } from "../../hal/drive.js";
-import { packagePath } from "../files.js";
+import { packagePath } from "../../hal/node/files.js";
 import { specifier } from "./bundle.js";
 
 export interface Sources {

@@ -3,18 +3,19 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Board } from "../../boards/board.js";
 import type { CloudVendor } from "../../common/cloud-access.js";
 import { imageCapacity, type Mode } from "../../common/flash-map.js";
-import { Refusal } from "../../common/refusal.js";
 import { formatVersion, type Version } from "../../common/version.js";
 import type { DriveKind } from "../../hal/drive.js";
+import { makeFolder } from "../../hal/node/files.js";
+import { Refusal } from "../../hal/refusal.js";
 import { factoryImage } from "../build/arm/factory.js";
 import { DEMO_APPLICATION } from "../build/bundle.js";
 import type { Release } from "../build/release.js";
 import { buildSimPayload } from "../build/sim.js";
 import { UsageError } from "../errors.js";
-import { makeFolder, writeOutput } from "../files.js";
+import { writeOutput } from "../files.js";
 import { type KeyType, keyTypeOf, loadKeys, trustedKeyOf } from "../image/keys.js";
 import { parseVersion } from "../image/sign.js";
-import type { Signer } from "../secure/key-folder.js";
+import type { Signer } from "../secure/cms.js";
 import { printLine } from "../sim/report.js";
 import {
   boardOption,

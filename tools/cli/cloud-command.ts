@@ -3,11 +3,11 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Argument, type Command, InvalidArgumentError, Option } from "commander";
 import type { CloudVendor } from "../../common/cloud-access.js";
-import { printable } from "../../common/events.js";
-import { messageOf, Refusal } from "../../common/refusal.js";
+import { printable } from "../../hal/console.js";
+import { readInput } from "../../hal/node/files.js";
+import { messageOf, Refusal } from "../../hal/refusal.js";
 import { type CloudEvent, describeCloudEvent, isOver, type TransferProtocol } from "../cloud/service.js";
 import { UsageError } from "../errors.js";
-import { readInput } from "../files.js";
 import { printLine } from "../sim/report.js";
 import { examples } from "./image-output.js";
 

@@ -1,8 +1,8 @@
 import { basename } from "node:path";
 import { type Command, Option } from "commander";
-import { printable } from "../../common/events.js";
-import { Refusal } from "../../common/refusal.js";
 import { formatVersion } from "../../common/version.js";
+import { printable } from "../../hal/console.js";
+import { Refusal } from "../../hal/refusal.js";
 import { checkHash, checkSignature } from "../image/check.js";
 import { describeImage, formatReport, REPORT_FORMATS, type ReportFormat } from "../image/describe.js";
 import { isImage, readFirmwareFile } from "../image/firmware-file.js";

@@ -1,7 +1,8 @@
 import { accessSync, constants, existsSync, statSync } from "node:fs";
 import { dirname } from "node:path";
-import { Refusal } from "../../common/refusal.js";
-import { causeOf, writeOutput } from "../files.js";
+import { causeOf } from "../../hal/node/cause.js";
+import { Refusal } from "../../hal/refusal.js";
+import { writeOutput } from "../files.js";
 import { refuseToOverwriteKey } from "../image/key-guard.js";
 
 export type Output = readonly [path: string, data: Uint8Array | string];

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import { hex } from "../../common/binary.js";
-import { printable } from "../../common/events.js";
+import { hex } from "../../hal/binary.js";
+import { printable } from "../../hal/console.js";
 import { SUCCESS } from "../../sbl/isp/status.js";
 import { BLHOST_COMMANDS, type Outcome, prepareCommand } from "../isp/blhost-commands.js";
 import { describeStatus, StatusError } from "../isp/status-names.js";

@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
-import { printable } from "../../common/events.js";
-import { messageOf } from "../../common/refusal.js";
+import { printable } from "../../hal/console.js";
+import { packagePath } from "../../hal/node/files.js";
+import { messageOf } from "../../hal/refusal.js";
 import { UsageError } from "../errors.js";
-import { packagePath } from "../files.js";
 import { addBuildCommand } from "./build-command.js";
 import { addCloudCommand } from "./cloud-command.js";
 import { addConfigDefaults } from "./config-defaults.js";

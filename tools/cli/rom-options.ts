@@ -3,7 +3,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Board } from "../../boards/board.js";
 import { UsageError } from "../errors.js";
-import type { Signer } from "../secure/key-folder.js";
+import type { Signer } from "../secure/cms.js";
 import type { Scramble } from "../secure/xip/otfad.js";
 import { wholeNumber } from "./device-options.js";
 

@@ -1,12 +1,12 @@
 import { createHash } from "node:crypto";
 import { resolve } from "node:path";
 import type { Command } from "commander";
-import { hex, viewOf } from "../../common/binary.js";
 import { HEADER_LENGTH, IMAGE_MAGIC } from "../../common/image.js";
-import { Refusal } from "../../common/refusal.js";
 import { TRAILER_LENGTH } from "../../common/trailer.js";
+import { hex, viewOf } from "../../hal/binary.js";
+import { readInput } from "../../hal/node/files.js";
+import { Refusal } from "../../hal/refusal.js";
 import { UsageError } from "../errors.js";
-import { readInput } from "../files.js";
 import { checkSignature } from "../image/check.js";
 import { type Firmware, formatByName, readFirmwareFile } from "../image/firmware-file.js";
 import { encodeIntelHex } from "../image/intel-hex.js";

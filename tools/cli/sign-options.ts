@@ -1,8 +1,8 @@
 // The flags of sign and create: those of NXP's imgtool and MCUboot's.
 import { Command, InvalidArgumentError, Option, type ParseOptionsResult } from "commander";
 import { HEADER_LENGTH } from "../../common/image.js";
-import { messageOf, Refusal } from "../../common/refusal.js";
 import type { Version } from "../../common/version.js";
+import { messageOf, Refusal } from "../../hal/refusal.js";
 import { MAX_FIRMWARE_SIZE } from "../image/segments.js";
 import { parseVersion } from "../image/sign.js";
 

@@ -1,6 +1,7 @@
+import type { Executor } from "../../hal/mock/executor.js";
 import { NodeNetwork } from "../../hal/node/network.js";
 import { type ConfiguredCloud, loadCloudAccess } from "../cloud/settings.js";
-import type { Bench, Executor } from "../sim/executor.js";
+import type { Bench } from "../sim/bench.js";
 import { nodeSandbox } from "../sim/node-sandbox.js";
 import { createOnlineExecutor } from "../sim/online.js";
 import { warn } from "./image-output.js";

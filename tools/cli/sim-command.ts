@@ -2,7 +2,6 @@ import type { Command } from "commander";
 import type { Board } from "../../boards/board.js";
 import type { Device } from "../../common/device.js";
 import type { Mode } from "../../common/flash-map.js";
-import { openDisk } from "../../hal/node/disk.js";
 import { bootWithIsp } from "../../sbl/isp/index.js";
 import type { ConfiguredCloud } from "../cloud/settings.js";
 import { UsageError } from "../errors.js";
@@ -15,6 +14,7 @@ import { openFlashFile } from "../sim/flash-file.js";
 import { openFuseFile } from "../sim/fuse-file.js";
 import { openKeyboard, runInteractively } from "../sim/interactive.js";
 import { nodeSandbox } from "../sim/node-sandbox.js";
+import { openDisk } from "../sim/open-disk.js";
 import { printEvent } from "../sim/report.js";
 import { runBoots } from "../sim/run.js";
 import { createScriptExecutor } from "../sim/script-executor.js";
@@ -114,7 +114,7 @@ async function simulate(flags: SimFlags, command: Command): Promise<void> {
   bench.mock.cables.hosts.uart = host;
 
   const executor = flags.cpu
-    ? (await import("../cpu/executor.js")).createCpuExecutor(bench)
+    ? (await import("../sim/cpu-executor.js")).createCpuExecutor(bench)
     : cloud !== undefined
       ? await (await import("./sim-cloud.js")).createCloudExecutor({ ...bench, bootloader }, cloud, flags.wait)
       : createScriptExecutor({ ...bench, bootloader }, nodeSandbox());

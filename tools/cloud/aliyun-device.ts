@@ -1,6 +1,7 @@
 // Aliyun's "device certificate": JSON as the console copies it, or the CSV that it gives for a batch of devices.
-import { Refusal } from "../../common/refusal.js";
-import { readInput } from "../files.js";
+
+import { readInput } from "../../hal/node/files.js";
+import { Refusal } from "../../hal/refusal.js";
 import { decodeText, linesOf } from "../image/text.js";
 import type { AliyunDevice } from "./aliyun-service.js";
 

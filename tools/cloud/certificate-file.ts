@@ -1,6 +1,6 @@
 import { X509Certificate } from "node:crypto";
-import { Refusal } from "../../common/refusal.js";
-import { readInput } from "../files.js";
+import { readInput } from "../../hal/node/files.js";
+import { Refusal } from "../../hal/refusal.js";
 import { MAX_KEY_FILE_SIZE } from "../image/key-format.js";
 import { decodeText } from "../image/text.js";
 

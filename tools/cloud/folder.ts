@@ -3,8 +3,10 @@ import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
 import type { CloudVendor } from "../../common/cloud-access.js";
-import { Refusal } from "../../common/refusal.js";
-import { causeOf, makeFolder, readInput, writeOutput } from "../files.js";
+import { causeOf } from "../../hal/node/cause.js";
+import { makeFolder, readInput } from "../../hal/node/files.js";
+import { Refusal } from "../../hal/refusal.js";
+import { writeOutput } from "../files.js";
 import { createIdentity, type Identity, LOCAL_HOST } from "./identity.js";
 import type { CloudSettings } from "./settings.js";
 

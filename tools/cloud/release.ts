@@ -1,6 +1,6 @@
 import { createHash, type KeyObject, sign } from "node:crypto";
 import { HEADER_LENGTH, parseHeader } from "../../common/image.js";
-import { Refusal } from "../../common/refusal.js";
+import { Refusal } from "../../hal/refusal.js";
 import { packageVersion } from "../../sfw/cloud/aliyun/index.js";
 import type { Release, TransferProtocol } from "./service.js";
 

@@ -1,8 +1,9 @@
 import { armTargetOf } from "../../boards/arm-targets.js";
 import type { Board } from "../../boards/board.js";
-import { hex } from "../../common/binary.js";
-import { checkFlashMap, type FlashMap } from "../../common/flash-map.js";
-import { messageOf, Refusal } from "../../common/refusal.js";
+import { checkFlashMap } from "../../common/flash-map.js";
+import { hex } from "../../hal/binary.js";
+import type { FlashMap } from "../../hal/flash.js";
+import { messageOf, Refusal } from "../../hal/refusal.js";
 import type { Layout } from "./schema.js";
 
 /** The board with the user's flash size and map. Throws a Refusal if they cannot work. */

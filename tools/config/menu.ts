@@ -2,8 +2,8 @@
 import { existsSync } from "node:fs";
 import { checkbox, confirm, input, select } from "@inquirer/prompts";
 import type { z } from "zod";
-import { printable } from "../../common/events.js";
-import { messageOf } from "../../common/refusal.js";
+import { printable } from "../../hal/console.js";
+import { messageOf } from "../../hal/refusal.js";
 import { writeOutput } from "../files.js";
 import { loadProject } from "./project.js";
 import { CONFIG_FORMAT, configJsonSchema } from "./schema.js";

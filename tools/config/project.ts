@@ -3,7 +3,7 @@ import { z } from "zod";
 import type { Board } from "../../boards/board.js";
 import { BOARDS } from "../../boards/index.js";
 import { securityFusesOf } from "../../boards/security.js";
-import { Refusal } from "../../common/refusal.js";
+import { Refusal } from "../../hal/refusal.js";
 import { type ConfiguredCloud, cloudSettingsSchema } from "../cloud/settings.js";
 import { parseVersion } from "../image/sign.js";
 import { checkDrive, checkEthernet, modeFor } from "./features.js";

@@ -1,7 +1,7 @@
 // The configuration as text: JSON, with comments and trailing commas allowed.
 import jsonc from "jsonc-parser";
-import { Refusal } from "../../common/refusal.js";
-import { readInput } from "../files.js";
+import { readInput } from "../../hal/node/files.js";
+import { Refusal } from "../../hal/refusal.js";
 import { decodeText } from "../image/text.js";
 
 const MAX_FILE_SIZE = 0x10000;

@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import { Refusal } from "../../common/refusal.js";
+import { Refusal } from "../../hal/refusal.js";
 
 /** Throws a Refusal that names the first option that is wrong. */
 export function validate<Schema extends z.ZodType>(schema: Schema, value: unknown): z.output<Schema> {

@@ -1,5 +1,7 @@
 // `npm run schema`
-import { packagePath, writeOutput } from "../files.js";
+
+import { packagePath } from "../../hal/node/files.js";
+import { writeOutput } from "../files.js";
 import { configJsonSchema } from "./schema.js";
 
 writeOutput(packagePath("xsboot.schema.json"), `${JSON.stringify(configJsonSchema())}\n`);

@@ -1,12 +1,12 @@
 import type { Board } from "../../boards/board.js";
-import { hex } from "../../common/binary.js";
+import { hex } from "../../hal/binary.js";
 import type { Cable } from "../../hal/mock/cables.js";
 import { FlashArray } from "../../hal/mock/flash-array.js";
+import { packagePath } from "../../hal/node/files.js";
 import { bootWithIsp } from "../../sbl/isp/index.js";
 import { DEFAULT_ISP_OPTIONS } from "../../sbl/isp/options.js";
 import { DEMO_APPLICATION } from "../build/bundle.js";
 import { buildSimPayload } from "../build/sim.js";
-import { packagePath } from "../files.js";
 import { generateKey, trustedKeyOf } from "../image/keys.js";
 import { parseVersion, signImage } from "../image/sign.js";
 import type { IspClient } from "../isp/client.js";

@@ -1,11 +1,11 @@
 // The host judges an image with the very code that SBL runs.
 import type { KeyObject } from "node:crypto";
-import { bufferSource } from "../../common/byte-source.js";
 import { type Image, parseImage } from "../../common/image.js";
-import { finish } from "../../common/task.js";
 import { verifyHash, verifyImage } from "../../common/verify.js";
+import { bufferSource } from "../../hal/byte-source.js";
 import { portableBytes } from "../../hal/mock/bytes.js";
 import { portableCrypto } from "../../hal/mock/crypto.js";
+import { finish } from "../../hal/task.js";
 import { trustedKeyOf } from "./keys.js";
 
 const KERNELS = { bytes: portableBytes, crypto: portableCrypto };

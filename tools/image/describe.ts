@@ -1,9 +1,10 @@
 // What dumpinfo shows. The fields have the names that they have in imgtool's JSON.
-import { hex } from "../../common/binary.js";
-import { bufferSource } from "../../common/byte-source.js";
+
 import { IMAGE_MAGIC, PROTECTED_TLV_MAGIC, parseImage, TLV_MAGIC } from "../../common/image.js";
 import { decodeTrailer, TRAILER_LENGTH } from "../../common/trailer.js";
 import { formatVersion } from "../../common/version.js";
+import { hex } from "../../hal/binary.js";
+import { bufferSource } from "../../hal/byte-source.js";
 import { portableBytes } from "../../hal/mock/bytes.js";
 
 export const REPORT_FORMATS = ["human", "yaml", "json"] as const;

@@ -1,8 +1,8 @@
 import { extname } from "node:path";
-import { viewOf } from "../../common/binary.js";
 import { IMAGE_MAGIC } from "../../common/image.js";
-import { Refusal } from "../../common/refusal.js";
-import { readInput } from "../files.js";
+import { viewOf } from "../../hal/binary.js";
+import { readInput } from "../../hal/node/files.js";
+import { Refusal } from "../../hal/refusal.js";
 import { parseIntelHex } from "./intel-hex.js";
 import { parseSRecords } from "./s-record.js";
 import { MAX_FIRMWARE_SIZE } from "./segments.js";

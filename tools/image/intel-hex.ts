@@ -1,7 +1,7 @@
 // Intel HEX: ":", then in hex a count, a 16-bit offset, a type, data and a checksum.
 import { createRequire } from "node:module";
-import { hex } from "../../common/binary.js";
-import { Refusal } from "../../common/refusal.js";
+import { hex } from "../../hal/binary.js";
+import { Refusal } from "../../hal/refusal.js";
 import { ADDRESS_SPACE, joinSegments, type Segment } from "./segments.js";
 import { linesOf } from "./text.js";
 

@@ -1,6 +1,6 @@
 // Finds the key in a file's bytes. OpenSSL does the parsing; this only takes off what people and tools put around it.
 import { createPrivateKey, createPublicKey, type KeyObject } from "node:crypto";
-import { Refusal } from "../../common/refusal.js";
+import { Refusal } from "../../hal/refusal.js";
 import { decodeText, isText, linesOf } from "./text.js";
 
 export const MAX_KEY_FILE_SIZE = 64 * 1024;

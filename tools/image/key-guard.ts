@@ -1,5 +1,5 @@
 import { readFileSync, statSync } from "node:fs";
-import { Refusal } from "../../common/refusal.js";
+import { Refusal } from "../../hal/refusal.js";
 import { isKeyFile, MAX_KEY_FILE_SIZE } from "./key-format.js";
 
 /** Throws if writing `data` to `path` would lose a key. Devices that trust a lost key can never be updated. */

@@ -1,7 +1,7 @@
 import type { KeyObject } from "node:crypto";
 import { closeSync, fsyncSync, lstatSync, openSync, rmSync, writeFileSync } from "node:fs";
-import { Refusal } from "../../common/refusal.js";
-import { causeOf } from "../files.js";
+import { causeOf } from "../../hal/node/cause.js";
+import { Refusal } from "../../hal/refusal.js";
 import { keyTypeOf, publicKeyBytes, publicKeyOf } from "./keys.js";
 
 export const ENCODINGS = ["lang-c", "lang-rust", "pem", "raw"] as const;

@@ -1,7 +1,7 @@
 import { createHash, createPublicKey, generateKeyPairSync, type KeyObject } from "node:crypto";
-import { Refusal } from "../../common/refusal.js";
 import type { TrustedKey } from "../../common/signature.js";
-import { readInput } from "../files.js";
+import { readInput } from "../../hal/node/files.js";
+import { Refusal } from "../../hal/refusal.js";
 import { MAX_KEY_FILE_SIZE, PasswordNeeded, parseKey } from "./key-format.js";
 import { passwordFor } from "./password.js";
 

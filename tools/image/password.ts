@@ -1,6 +1,6 @@
 import { createInterface } from "node:readline";
 import { Writable } from "node:stream";
-import { Refusal } from "../../common/refusal.js";
+import { Refusal } from "../../hal/refusal.js";
 
 export const PASSWORD_VARIABLE = "XSBOOT_KEY_PASSWORD";
 

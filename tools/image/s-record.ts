@@ -1,5 +1,5 @@
 // Motorola S-records: "S", a type digit, then in hex a count, an address, data and a checksum.
-import { Refusal } from "../../common/refusal.js";
+import { Refusal } from "../../hal/refusal.js";
 import { joinSegments, type Segment } from "./segments.js";
 import { linesOf } from "./text.js";
 

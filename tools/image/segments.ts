@@ -1,5 +1,5 @@
-import { hex } from "../../common/binary.js";
-import { Refusal } from "../../common/refusal.js";
+import { hex } from "../../hal/binary.js";
+import { Refusal } from "../../hal/refusal.js";
 
 /** The largest flash on any board. */
 export const MAX_FIRMWARE_SIZE = 64 * 1024 * 1024;

@@ -1,6 +1,5 @@
 // Makes MCUboot images, laid out as imgtool lays them out.
 import { constants, createHash, type KeyObject, sign } from "node:crypto";
-import { hex, viewOf } from "../../common/binary.js";
 import {
   HEADER_LENGTH,
   IMAGE_MAGIC,
@@ -13,10 +12,11 @@ import {
   TLV_SECURITY_COUNTER,
   TLV_SHA256,
 } from "../../common/image.js";
-import { Refusal } from "../../common/refusal.js";
 import { signatureTlvType } from "../../common/signature.js";
 import { encodeTrailer, SET, TRAILER_LENGTH, UNSET } from "../../common/trailer.js";
 import type { Version } from "../../common/version.js";
+import { hex, viewOf } from "../../hal/binary.js";
+import { Refusal } from "../../hal/refusal.js";
 import { publicKeyBytes, trustedKeyOf } from "./keys.js";
 
 const DEFAULT_HEADER_SIZE = 0x400;

@@ -1,11 +1,12 @@
 import { existsSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { Board } from "../../boards/board.js";
-import { Refusal } from "../../common/refusal.js";
+import { makeFolder } from "../../hal/node/files.js";
+import { Refusal } from "../../hal/refusal.js";
 import { CONFIG_NAME } from "../config/locate.js";
 import { parseConfigText, readConfigText, withOption } from "../config/text.js";
 import { inFile } from "../config/validate.js";
-import { makeFolder, writeOutput } from "../files.js";
+import { writeOutput } from "../files.js";
 import { generateKey, type KeyType } from "../image/keys.js";
 import { IGNORED, KEY_PATH, packageEntries, projectFiles } from "./project-files.js";
 

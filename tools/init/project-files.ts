@@ -2,9 +2,9 @@
 import { existsSync, readFileSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import type { Board } from "../../boards/board.js";
+import { packagePath } from "../../hal/node/files.js";
 import { CONFIG_NAME } from "../config/locate.js";
 import { CONFIG_FORMAT } from "../config/schema.js";
-import { packagePath } from "../files.js";
 import type { KeyType } from "../image/keys.js";
 
 export const KEY_PATH = "keys/development.pem";

@@ -1,10 +1,10 @@
 // An inspection for people.
 import type { Board } from "../../boards/board.js";
-import { hex } from "../../common/binary.js";
-import { printable } from "../../common/events.js";
 import { trailerOffset } from "../../common/flags.js";
 import { otherSlot, slotOffset } from "../../common/flash-map.js";
 import { TRAILER_LENGTH } from "../../common/trailer.js";
+import { hex } from "../../hal/binary.js";
+import { printable } from "../../hal/console.js";
 import type { FlashArray } from "../../hal/mock/flash-array.js";
 import type { Inspection, SlotReport } from "./inspection.js";
 

@@ -1,8 +1,8 @@
 // What differs in a dump of a device that NXP's C bootloader ran.
 import type { Board } from "../../boards/board.js";
-import { viewOf } from "../../common/binary.js";
 import { IMAGE_MAGIC } from "../../common/image.js";
 import { decodeTrailer, TRAILER_LENGTH, UNSET } from "../../common/trailer.js";
+import { viewOf } from "../../hal/binary.js";
 import { portableBytes } from "../../hal/mock/bytes.js";
 import type { FlashArray } from "../../hal/mock/flash-array.js";
 

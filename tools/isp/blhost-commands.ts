@@ -1,7 +1,8 @@
 // blhost's commands, with its arguments and its response words.
-import { hex } from "../../common/binary.js";
+import { hex } from "../../hal/binary.js";
+import { readInput } from "../../hal/node/files.js";
 import { UsageError } from "../errors.js";
-import { readInput, writeOutput } from "../files.js";
+import { writeOutput } from "../files.js";
 import { refuseToOverwriteKey } from "../image/key-guard.js";
 import type { IspClient, Progress } from "./client.js";
 import type { Talk } from "./transports.js";

@@ -1,5 +1,5 @@
-import { viewOf } from "../../common/binary.js";
-import { Refusal } from "../../common/refusal.js";
+import { viewOf } from "../../hal/binary.js";
+import { Refusal } from "../../hal/refusal.js";
 import * as tag from "../../sbl/isp/protocol.js";
 import { COMMAND, DATA } from "../../sbl/isp/protocol.js";
 import { SUCCESS } from "../../sbl/isp/status.js";

@@ -1,7 +1,8 @@
 // `xsboot flash`: erase, write, read back, flag, reset. The flag comes last, so no cut leaves half an image staged.
-import { hex } from "../../common/binary.js";
-import { Refusal } from "../../common/refusal.js";
+
 import { encodeTrailer, SET, TRAILER_LENGTH, UNSET } from "../../common/trailer.js";
+import { hex } from "../../hal/binary.js";
+import { Refusal } from "../../hal/refusal.js";
 import { UPDATE_LAYOUT } from "../../sbl/isp/protocol.js";
 import { SECURITY_VIOLATION, UNKNOWN_PROPERTY } from "../../sbl/isp/status.js";
 import { type Firmware, isImage } from "../image/firmware-file.js";

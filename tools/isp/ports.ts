@@ -2,10 +2,10 @@
 import { once } from "node:events";
 import { connect } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
-import { hex } from "../../common/binary.js";
-import { Refusal } from "../../common/refusal.js";
+import { hex } from "../../hal/binary.js";
 import type { Cable } from "../../hal/mock/cables.js";
-import { causeOf } from "../files.js";
+import { causeOf } from "../../hal/node/cause.js";
+import { Refusal } from "../../hal/refusal.js";
 import { IspClient } from "./client.js";
 import type { Script } from "./virtual-host.js";
 

@@ -1,6 +1,6 @@
-import { messageOf, Refusal } from "../../common/refusal.js";
 import type { CableHost } from "../../hal/mock/cables.js";
 import { BlockingWorker } from "../../hal/node/blocking-worker.js";
+import { messageOf, Refusal } from "../../hal/refusal.js";
 import type { PortMethods } from "./port-worker.js";
 
 /** Virtual time that is further ahead than this was spent on work, such as an erase, and is not waited for. */

@@ -1,5 +1,5 @@
-import { hex } from "../../common/binary.js";
-import { Refusal } from "../../common/refusal.js";
+import { hex } from "../../hal/binary.js";
+import { Refusal } from "../../hal/refusal.js";
 import * as status from "../../sbl/isp/status.js";
 
 /** The name, and what it means when SBL sends it. */

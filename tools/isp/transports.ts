@@ -1,9 +1,9 @@
 // The host's side of the two framings. It does no I/O and reads no clock, so it runs on a port and in virtual time alike.
-import { viewOf } from "../../common/binary.js";
-import { Refusal } from "../../common/refusal.js";
+import { viewOf } from "../../hal/binary.js";
 import { HID_REPORT_LENGTH } from "../../hal/isp-links.js";
 import { portableBytes } from "../../hal/mock/bytes.js";
 import type { Cable } from "../../hal/mock/cables.js";
+import { Refusal } from "../../hal/refusal.js";
 import * as protocol from "../../sbl/isp/protocol.js";
 import {
   ABORT,

@@ -1,6 +1,7 @@
 // `npm run manifests`
 import { dirname } from "node:path";
-import { makeFolder, packagePath, writeOutput } from "../files.js";
+import { makeFolder, packagePath } from "../../hal/node/files.js";
+import { writeOutput } from "../files.js";
 import { generatedFiles } from "./generate.js";
 
 for (const [name, text] of generatedFiles()) {

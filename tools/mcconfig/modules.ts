@@ -2,7 +2,7 @@
 import { readdirSync } from "node:fs";
 import { posix } from "node:path";
 import { buildSync } from "esbuild";
-import { packagePath } from "../files.js";
+import { packagePath } from "../../hal/node/files.js";
 
 /** The C behind a module's native functions. */
 const NATIVE_FILES: Readonly<Record<string, readonly string[]>> = {
@@ -62,9 +62,9 @@ export function moduleList(folder: string, files: readonly string[]): ModuleList
 }
 
 export function kernelsSource(): string {
-  const sources = readdirSync(packagePath("hal/xs/kernels")).filter((name) => name.endsWith(".c"));
+  const sources = readdirSync(packagePath("engine/kernels")).filter((name) => name.endsWith(".c"));
   return `// The kernels as one file, since the SDK has C files of the same names.
-#include "../xs/kernels/kernels-cpu.h"
+#include "../../engine/kernels/kernels-cpu.h"
 
 // mcconfig compiles no assembly, so the inner loops are those in C.
 #undef KERNELS_THUMB
@@ -72,6 +72,6 @@ export function kernelsSource(): string {
 
 ${sources
   .sort()
-  .map((name) => `#include "../xs/kernels/${name}"\n`)
+  .map((name) => `#include "../../engine/kernels/${name}"\n`)
   .join("")}`;
 }

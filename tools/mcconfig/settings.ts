@@ -4,11 +4,12 @@ import { join, relative, resolve, sep } from "node:path";
 import type { Board } from "../../boards/board.js";
 import type { CloudAccess } from "../../common/cloud-access.js";
 import type { Mode } from "../../common/flash-map.js";
+import { encodeInfo } from "../../common/info-block.js";
 import type { TrustedKey } from "../../common/signature.js";
 import type { DriveKind } from "../../hal/drive.js";
-import { encodeInfo } from "../../hal/xs/info-block.js";
+import { makeFolder, packagePath } from "../../hal/node/files.js";
 import type { IspOptions } from "../../sbl/isp/options.js";
-import { makeFolder, packagePath, writeOutput } from "../files.js";
+import { writeOutput } from "../files.js";
 
 /** This SBL has no engine to lend, so it refuses an image of bytecode alone. */
 const NO_ENGINE = "none";

@@ -2,10 +2,10 @@
 import { armTargetOf } from "../../boards/arm-targets.js";
 import type { Board } from "../../boards/board.js";
 import { zephyrTargetOf } from "../../boards/zephyr-targets.js";
-import { hex } from "../../common/binary.js";
 import { imageCapacity } from "../../common/flash-map.js";
+import { INFO_OFFSET } from "../../common/info-block.js";
+import { hex } from "../../hal/binary.js";
 import { partitionsOf } from "../../hal/moddable/partitions.js";
-import { INFO_OFFSET } from "../../hal/xs/info-block.js";
 import { HEADER_SIZE } from "../build/arm/parts.js";
 import { importedFiles, moduleList, moduleName } from "./modules.js";
 

@@ -1,18 +1,18 @@
 // Applications for an SBL that leaves verification to the boot ROM. common/rom/authority.ts reads what is written here.
 import type { Board } from "../../boards/board.js";
 import { bootRomOf, type HabFacts } from "../../boards/boot-roms.js";
-import { bufferSource } from "../../common/byte-source.js";
 import { parseImage } from "../../common/image.js";
-import { Refusal } from "../../common/refusal.js";
 import { romSignatureOf } from "../../common/rom/authority.js";
 import { IN_PLACE, MBI_STATEMENT_OFFSET, statementOf, TLV_ROM_SIGNATURE } from "../../common/rom/formats.js";
+import { bufferSource } from "../../hal/byte-source.js";
+import { Refusal } from "../../hal/refusal.js";
 import { MAX_ROM_SIGNATURE_LENGTH } from "../../hal/rom.js";
 import { type SignOptions, signImage } from "../image/sign.js";
 import { signProgram } from "./boot-image.js";
+import type { Signer } from "./cms.js";
 import { littleWords, memoryOf, type ReadMemory } from "./fields.js";
 import { HabLibrary } from "./hab-library.js";
 import { encodeCsf } from "./hab-sign.js";
-import type { Signer } from "./key-folder.js";
 import { signMbi, verifyMbi } from "./mbi.js";
 import type { Anchor } from "./root-of-trust.js";
 

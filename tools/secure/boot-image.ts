@@ -2,13 +2,13 @@
 import { armTargetOf } from "../../boards/arm-targets.js";
 import type { Board } from "../../boards/board.js";
 import { bootRomOf } from "../../boards/boot-roms.js";
-import { hex } from "../../common/binary.js";
-import { Refusal } from "../../common/refusal.js";
 import { SECURE_ALIAS } from "../../common/rom/formats.js";
+import { hex } from "../../hal/binary.js";
+import { Refusal } from "../../hal/refusal.js";
+import type { Signer } from "./cms.js";
 import { littleWords, memoryOf, padded, type ReadMemory } from "./fields.js";
 import { HabLibrary, parseIvt } from "./hab-library.js";
 import { PROGRAM_OFFSET, signHabImage, withIvt } from "./hab-sign.js";
-import type { Signer } from "./key-folder.js";
 import { readMbi, signMbi, verifyMbi } from "./mbi.js";
 import type { Anchor } from "./root-of-trust.js";
 

@@ -2,10 +2,10 @@
 //   "cert", version 1.0, 32, flags, build number, signed length, count, length of the table
 //   the table: each certificate after its length, from the root down; then the hashes of four root keys
 import { type KeyObject, sign } from "node:crypto";
-import { Refusal } from "../../common/refusal.js";
+import { Refusal } from "../../hal/refusal.js";
 import { type Certificate, checkIssuer, isSignatureOf, keyNumbers, parseCertificate } from "./certificates.js";
+import type { Signer } from "./cms.js";
 import { littleWords, padded, readLittleWords, sliceOf } from "./fields.js";
-import type { Signer } from "./key-folder.js";
 import { type Anchor, checkRoot, MAX_ROOTS, sha256Of } from "./root-of-trust.js";
 
 const MAGIC = 0x74726563;

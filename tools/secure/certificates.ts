@@ -2,7 +2,7 @@
 import { createPublicKey, type KeyObject, randomBytes, sign, verify, X509Certificate } from "node:crypto";
 import { BitString, Integer, Null, OctetString, type Sequence, Utf8String } from "asn1js";
 import * as pki from "pkijs";
-import { Refusal } from "../../common/refusal.js";
+import { Refusal } from "../../hal/refusal.js";
 import { sha256Of } from "./root-of-trust.js";
 
 export const ROM_KEY_TYPES = ["rsa-2048", "rsa-3072", "rsa-4096", "ecdsa-p256", "ecdsa-p384", "ecdsa-p521"] as const;

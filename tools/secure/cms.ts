@@ -2,7 +2,7 @@
 import { type KeyObject, sign } from "node:crypto";
 import { Set as Asn1Set, Null, ObjectIdentifier, OctetString } from "asn1js";
 import * as pki from "pkijs";
-import { Refusal } from "../../common/refusal.js";
+import { Refusal } from "../../hal/refusal.js";
 import { type Certificate, ECDSA_WITH_SHA256, isSignatureOf, parsing, timeOf } from "./certificates.js";
 import { sha256Of } from "./root-of-trust.js";
 
@@ -16,6 +16,17 @@ export interface SigningKey {
   readonly certificate: Certificate;
   /** Private. */
   readonly key: KeyObject;
+}
+
+/** All that it takes to sign under one root. */
+export interface Signer {
+  readonly roots: readonly Certificate[];
+  /** From 0. */
+  readonly rootIndex: number;
+  /** The root itself, where that is no CA. */
+  readonly image: SigningKey;
+  /** HAB only, under a root that is a CA. */
+  readonly csf?: SigningKey;
 }
 
 export function signCms(data: Uint8Array, { certificate, key }: SigningKey): Buffer {

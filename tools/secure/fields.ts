@@ -1,5 +1,5 @@
 // Reading and writing binary structures on the host.
-import { Refusal } from "../../common/refusal.js";
+import { Refusal } from "../../hal/refusal.js";
 
 /** A view of a range that a file names. `what` is for the error. */
 export function sliceOf(bytes: Uint8Array, offset: number, length: number, what: string): Buffer {

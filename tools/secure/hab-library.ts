@@ -1,7 +1,7 @@
 // The ROM's HAB library, after NXP's HAB4 API reference: it runs a Command Sequence File and remembers what that proved.
 import type { KeyObject } from "node:crypto";
-import { hex } from "../../common/binary.js";
-import { Refusal } from "../../common/refusal.js";
+import { hex } from "../../hal/binary.js";
+import { Refusal } from "../../hal/refusal.js";
 import { checkIssuer, parseCertificate } from "./certificates.js";
 import { checkCms } from "./cms.js";
 import { type ReadMemory, readLittleWords, sliceOf } from "./fields.js";

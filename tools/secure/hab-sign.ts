@@ -1,13 +1,13 @@
 // Writes a Command Sequence File as NXP's cst does: the commands, then the SRK table, certificates and signatures.
 import type { HabFacts } from "../../boards/boot-roms.js";
-import { hex, viewOf } from "../../common/binary.js";
-import { Refusal } from "../../common/refusal.js";
+import { hex, viewOf } from "../../hal/binary.js";
+import { Refusal } from "../../hal/refusal.js";
+import type { Signer } from "./cms.js";
 import { signCms } from "./cms.js";
 import { alignUp, bigWords, littleWords, padded } from "./fields.js";
 import { IVT_LENGTH, parseIvt } from "./hab-library.js";
 import * as hab from "./hab-structures.js";
 import { CSF_KEY_SLOT, encodeStructure, IMAGE_KEY_SLOT, PROTOCOL_X509, SRK_SLOT } from "./hab-structures.js";
-import type { Signer } from "./key-folder.js";
 
 const IVT_HEADER = 0x402000d1;
 const CSF_FIELD = 24;

@@ -1,7 +1,7 @@
 // HAB's big-endian structures: a tag, a length of 16 bits that counts these four bytes, a parameter, and a body.
 import { createPublicKey, type KeyObject } from "node:crypto";
-import { hex } from "../../common/binary.js";
-import { Refusal } from "../../common/refusal.js";
+import { hex } from "../../hal/binary.js";
+import { Refusal } from "../../hal/refusal.js";
 import { type Certificate, keyNumbers, keyTypeName, parsing } from "./certificates.js";
 import { memoryOf, type ReadMemory, sliceOf } from "./fields.js";
 import { MAX_ROOTS, sha256Of } from "./root-of-trust.js";

@@ -4,14 +4,15 @@ import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import type { Board } from "../../boards/board.js";
 import { bootRomOf } from "../../boards/boot-roms.js";
-import { Refusal } from "../../common/refusal.js";
-import { causeOf, readInput } from "../files.js";
+import { causeOf } from "../../hal/node/cause.js";
+import { readInput } from "../../hal/node/files.js";
+import { Refusal } from "../../hal/refusal.js";
 import { MAX_KEY_FILE_SIZE, PasswordNeeded, parseKey } from "../image/key-format.js";
 import { passwordFor } from "../image/password.js";
 import { decodeText, linesOf } from "../image/text.js";
 import { rootKeyTable } from "./certificate-block.js";
 import { type Certificate, checkIssuer, keyTypeName, parseCertificate, ROM_KEY_TYPES } from "./certificates.js";
-import type { SigningKey } from "./cms.js";
+import type { Signer, SigningKey } from "./cms.js";
 import { encodeSrkTable, srkHash } from "./hab-structures.js";
 import { MAX_ROOTS, sha256Of } from "./root-of-trust.js";
 
@@ -19,17 +20,6 @@ export type RomFormat = "hab" | "mbi";
 
 export const ROOT_PREFIX = { hab: "SRK", mbi: "ROT" } as const;
 const DER_LONG_SEQUENCE = 0x3082;
-
-/** All that it takes to sign under one root. */
-export interface Signer {
-  readonly roots: readonly Certificate[];
-  /** From 0. */
-  readonly rootIndex: number;
-  /** The root itself, where that is no CA. */
-  readonly image: SigningKey;
-  /** HAB only, under a root that is a CA. */
-  readonly csf?: SigningKey;
-}
 
 export function keyTypesOf(board: Board): string[] {
   const rom = bootRomOf(board);

@@ -1,7 +1,7 @@
 // A signed Master Boot Image: the program, a certificate block, any TrustZone presets, and an RSA signature of them all.
 // Its header is in four vectors that the core does not use.
-import { hex } from "../../common/binary.js";
-import { Refusal } from "../../common/refusal.js";
+import { hex } from "../../hal/binary.js";
+import { Refusal } from "../../hal/refusal.js";
 import {
   type CertificateBlock,
   checkSigned,
@@ -10,8 +10,8 @@ import {
   signatureLengthOf,
   withSignature,
 } from "./certificate-block.js";
+import type { Signer } from "./cms.js";
 import { padded, type ReadMemory, sliceOf } from "./fields.js";
-import type { Signer } from "./key-folder.js";
 import type { Anchor } from "./root-of-trust.js";
 
 export const MBI_HEADER_LENGTH = 0x38;

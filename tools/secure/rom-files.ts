@@ -1,6 +1,6 @@
 // `verify` and `dumpinfo` for the boot ROMs' formats.
-import { hex } from "../../common/binary.js";
-import { Refusal } from "../../common/refusal.js";
+import { hex } from "../../hal/binary.js";
+import { Refusal } from "../../hal/refusal.js";
 import type { Report } from "../image/describe.js";
 import type { CertificateBlock } from "./certificate-block.js";
 import { type Certificate, keyTypeName, parseCertificate } from "./certificates.js";

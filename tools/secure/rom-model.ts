@@ -1,10 +1,10 @@
 // A boot ROM from one reset to the next. The simulator's HAL and the CPU emulator's entry points are both built on it.
 import type { Board } from "../../boards/board.js";
 import { bootRomOf } from "../../boards/boot-roms.js";
-import { hex } from "../../common/binary.js";
-import { printable } from "../../common/events.js";
-import { messageOf, Refusal } from "../../common/refusal.js";
+import { hex } from "../../hal/binary.js";
+import { printable } from "../../hal/console.js";
 import type { MockBoard } from "../../hal/mock/board.js";
+import { messageOf, Refusal } from "../../hal/refusal.js";
 import { checkBootImage } from "./boot-image.js";
 import type { ReadMemory } from "./fields.js";
 import { rootOfTrustOf } from "./fuses/trust.js";

@@ -1,12 +1,26 @@
 import type { Board } from "../../boards/board.js";
 import { fuseFactsOf } from "../../boards/fuses.js";
+import type { Device } from "../../common/device.js";
 import type { Mode } from "../../common/flash-map.js";
 import type { TrustedKey } from "../../common/signature.js";
 import { MockBoard, type MockBoardOptions } from "../../hal/mock/board.js";
 import { FlashArray } from "../../hal/mock/flash-array.js";
 import { MockFuses } from "../../hal/mock/fuses.js";
 import { MockProtectedPages } from "../../hal/mock/protected-pages.js";
-import type { Bench } from "./executor.js";
+
+/** What a simulated device is made of. Console lines go to `mock.onLine`, and time passes on `mock.clock`. */
+export interface Bench {
+  readonly board: Board;
+  readonly mock: MockBoard;
+  readonly mode: Mode;
+  readonly keys: readonly TrustedKey[];
+  /** Whether the boot ROM lets SBL start. `withBootRom` adds this and `equip`. */
+  readonly checkBoot?: () => boolean;
+  /** Adds to what SBL and SFW are given. */
+  readonly equip?: (device: Device) => Device;
+  /** What runs as SBL where no ARM code does: `boot` unless given. */
+  readonly bootloader?: (device: Device) => void;
+}
 
 export interface BenchOptions extends Partial<Omit<MockBoardOptions, "canRemap" | "drives">> {
   readonly keys: readonly TrustedKey[];

@@ -1,12 +1,12 @@
 // The simulated boot ROM. It checks real certificate chains and signatures against the simulated fuses.
 import { bootRomOf } from "../../boards/boot-roms.js";
 import { withRomAuthority } from "../../common/rom/authority.js";
-import { ENTRY_LENGTH } from "../../common/rom/formats.js";
 import type { Rom, Verdict } from "../../hal/rom.js";
+import { ENTRY_LENGTH } from "../../hal/rom.js";
 import { runStatementCsf } from "../secure/application.js";
 import { memoryOf } from "../secure/fields.js";
 import { RomModel } from "../secure/rom-model.js";
-import type { Bench } from "./executor.js";
+import type { Bench } from "./bench.js";
 
 /** The same bench, with a ROM that checks SBL at every boot, and applications too if the board has `romVerify`. */
 export function withBootRom(bench: Bench): Bench {

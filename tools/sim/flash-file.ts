@@ -2,7 +2,8 @@
 import { existsSync } from "node:fs";
 import type { Board } from "../../boards/board.js";
 import { FlashArray } from "../../hal/mock/flash-array.js";
-import { readInput, writeOutput } from "../files.js";
+import { readInput } from "../../hal/node/files.js";
+import { writeOutput } from "../files.js";
 
 /** A dump is written at least this long, which takes in all that SBL and SFW use on every board. */
 const MIN_DUMP_SIZE = 0x400000;

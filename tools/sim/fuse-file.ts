@@ -2,12 +2,13 @@
 import { existsSync } from "node:fs";
 import { z } from "zod";
 import type { Board } from "../../boards/board.js";
-import { hex } from "../../common/binary.js";
-import { messageOf, Refusal } from "../../common/refusal.js";
+import { hex } from "../../hal/binary.js";
 import type { MockFuses } from "../../hal/mock/fuses.js";
 import type { MockProtectedPages } from "../../hal/mock/protected-pages.js";
+import { readInput } from "../../hal/node/files.js";
 import { PROTECTED_PAGE_LENGTH } from "../../hal/protected-pages.js";
-import { readInput, writeOutput } from "../files.js";
+import { messageOf, Refusal } from "../../hal/refusal.js";
+import { writeOutput } from "../files.js";
 
 interface Chip {
   readonly fuses?: MockFuses;

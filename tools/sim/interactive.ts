@@ -1,7 +1,8 @@
 // `xsboot sim` in a terminal: the board runs in real time, and keys stand for hands.
 import { closeSync, constants, openSync, readSync } from "node:fs";
 import type { BlockDevice, DriveKind } from "../../hal/drive.js";
-import type { Bench, Executor } from "./executor.js";
+import type { Executor } from "../../hal/mock/executor.js";
+import type { Bench } from "./bench.js";
 import { printEvent, printLine } from "./report.js";
 import { runBoots } from "./run.js";
 

@@ -1,8 +1,9 @@
 // The script executor, for a device with a cloud. ECMAScript alone.
 import type { CloudAccess } from "../../common/cloud-access.js";
+import type { Executor } from "../../hal/mock/executor.js";
 import type { Network } from "../../hal/network.js";
 import type { Firmware } from "../../sfw/firmware.js";
-import type { Bench, Executor } from "./executor.js";
+import type { Bench } from "./bench.js";
 import { createScriptExecutor, type Sandbox } from "./script-executor.js";
 
 /** Enough for a run to end. A device that goes on for longer does so at the pace of the servers' clocks. */

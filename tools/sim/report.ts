@@ -1,5 +1,6 @@
 import { styleText } from "node:util";
-import { eventLine, printable } from "../../common/events.js";
+import { eventLine } from "../../common/events.js";
+import { printable } from "../../hal/console.js";
 import type { SimEvent } from "./events.js";
 
 /** For people. What the device itself did not print stands in parentheses. */

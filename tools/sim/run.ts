@@ -1,6 +1,8 @@
 // ECMAScript alone, like all that it imports, so that the simulator also runs on XS.
+
+import type { BootEnd, Executor } from "../../hal/mock/executor.js";
+import type { Bench } from "./bench.js";
 import { parseEventLine, type SimEvent } from "./events.js";
-import type { Bench, BootEnd, Executor } from "./executor.js";
 
 /** A confirmed image that has left the flash and the disks alone for this long has nothing left to do. */
 const IDLE_MS = 2500;

@@ -1,12 +1,13 @@
 // Runs SBL's TypeScript, and then the script that it finds in flash. ECMAScript alone.
 import type { Device } from "../../common/device.js";
-import { printable } from "../../common/events.js";
 import { readFlash } from "../../common/flash-io.js";
 import { DESCRIPTOR_LENGTH, parseDescriptor } from "../../common/payload.js";
-import { messageOf } from "../../common/refusal.js";
+import { printable } from "../../hal/console.js";
+import type { BootEnd, Executor } from "../../hal/mock/executor.js";
+import { messageOf } from "../../hal/refusal.js";
 import { boot } from "../../sbl/boot.js";
 import type { Firmware } from "../../sfw/firmware.js";
-import type { Bench, BootEnd, Executor } from "./executor.js";
+import type { Bench } from "./bench.js";
 
 /** A payload for this engine is a UTF-8 script that declares this variable, with a `start` function in it. */
 export const SIM_ENGINE = "sim-1";

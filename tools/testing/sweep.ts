@@ -1,6 +1,7 @@
 // A power cut at every flash operation of a user's update. The update runs once; each cut starts from a snapshot.
-import { messageOf } from "../../common/refusal.js";
+
 import type { FlashArray, FlashOperation } from "../../hal/mock/flash-array.js";
+import { messageOf } from "../../hal/refusal.js";
 import { type Cut, cutAt, tornCut } from "../sim/cuts.js";
 import { nodeSandbox, trustingSandbox } from "../sim/node-sandbox.js";
 import { RUNS_NOTHING } from "../sim/script-executor.js";

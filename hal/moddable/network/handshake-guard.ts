@@ -1,6 +1,6 @@
 // The SDK's TLS takes a server's messages in any order, and a key exchange that nobody has signed. This sees each
 // record first, and lets only a full TLS 1.2 handshake with an RSA certificate pass (RFC 5246, 7.3).
-import { viewOf } from "../../../common/binary.js";
+import { viewOf } from "../../binary.js";
 
 export const SHA256_HASH = 4;
 export const RSA_SIGNATURE = 1;

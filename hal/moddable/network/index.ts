@@ -1,6 +1,6 @@
 import TCP from "embedded:io/socket/tcp";
 import RNG from "rng";
-import { viewOf } from "../../../common/binary.js";
+import { viewOf } from "../../binary.js";
 import type { Network } from "../../network.js";
 import type { Link } from "./link.js";
 import { TcpConnection } from "./tcp.js";

@@ -1,7 +1,7 @@
 // ECMA-419's socket calls back, and the HAL's connection is polled.
 import type TCP from "embedded:io/socket/tcp";
-import { messageOf } from "../../../common/refusal.js";
 import { type Connection, END_OF_STREAM } from "../../network.js";
+import { messageOf } from "../../refusal.js";
 import type { Link } from "./link.js";
 
 export function isIpv4Address(host: string): boolean {

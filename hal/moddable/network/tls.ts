@@ -1,8 +1,8 @@
 // The SDK's TLS session, over a polled connection. The SDK's TLS socket class is no use here: it ends the program
 // when a handshake fails, and it sends in the clear if the server closes a handshake politely.
 import Session from "ssl/session";
-import { messageOf } from "../../../common/refusal.js";
 import { type Connection, END_OF_STREAM, type TlsCredentials } from "../../network.js";
+import { messageOf } from "../../refusal.js";
 import { readCertificate } from "./certificate.js";
 import { checkChain } from "./chain.js";
 import { HandshakeGuard, RSA_SIGNATURE, SHA256_HASH } from "./handshake-guard.js";

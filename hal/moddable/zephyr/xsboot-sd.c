@@ -1,5 +1,5 @@
 // The functions of sd.ts.
-#include "../../xs/kernels/kernels.h"
+#include "../../../engine/kernels/kernels.h"
 #include "../xsboot-natives.h"
 
 #include <zephyr/kernel.h>

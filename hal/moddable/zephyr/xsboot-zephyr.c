@@ -1,5 +1,5 @@
 // The functions of natives.ts, and a stack for them to run on.
-#include "../../xs/kernels/kernels.h"
+#include "../../../engine/kernels/kernels.h"
 #include "../xsboot-natives.h"
 
 #include <cmsis_core.h>

@@ -1,6 +1,5 @@
 // The HAB library in the ROM of the Cortex-M7 parts. The build keeps the firmware out of the library's RAM.
-import { ENTRY_LENGTH } from "../../../common/rom/formats.js";
-import { MAX_ROM_SIGNATURE_LENGTH, type Rom, type Verdict } from "../../rom.js";
+import { ENTRY_LENGTH, MAX_ROM_SIGNATURE_LENGTH, type Rom, type Verdict } from "../../rom.js";
 import type { Attach } from "../board-support.js";
 import { Sequence } from "../sequence.js";
 

@@ -1,7 +1,8 @@
 // SD memory cards at default speed, after the Physical Layer Simplified Specification. Nothing here writes to a card.
-import type { Task } from "../../../common/task.js";
+
 import type { Clock } from "../../clock.js";
 import type { BlockDevice } from "../../drive.js";
+import type { Task } from "../../task.js";
 import { BLOCK_SIZE, MAX_BLOCKS, type Response, type SdHost } from "./host.js";
 
 const GO_IDLE_STATE = 0;

@@ -1,7 +1,8 @@
 // A card slot as a Drive. A card is brought up a step at each poll, so the application keeps running meanwhile.
-import type { Task } from "../../../common/task.js";
+
 import type { Clock } from "../../clock.js";
 import type { BlockDevice, Drive } from "../../drive.js";
+import type { Task } from "../../task.js";
 import type { Attach } from "../board-support.js";
 import type { Bus } from "../bus.js";
 import { SdCard } from "./card.js";

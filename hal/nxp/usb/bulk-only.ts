@@ -1,6 +1,6 @@
 // USB mass storage's Bulk-Only Transport: a command wrapper (CBW) out, data in, and a status wrapper (CSW) in.
-import { viewOf } from "../../../common/binary.js";
-import type { Task } from "../../../common/task.js";
+import { viewOf } from "../../binary.js";
+import type { Task } from "../../task.js";
 import { type StorageInterface, TO_HOST } from "./descriptors.js";
 import type { UsbDevice } from "./device.js";
 import { BusError, IN, OUT, STALLED } from "./host.js";

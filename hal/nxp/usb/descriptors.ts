@@ -1,5 +1,5 @@
 // Finds the disk in a device's descriptors, or says what the device is instead.
-import { Refusal } from "../../../common/refusal.js";
+import { Refusal } from "../../refusal.js";
 import type { Speed } from "./host.js";
 
 /** No more of a configuration is read, whatever length it claims. */

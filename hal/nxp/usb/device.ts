@@ -1,5 +1,5 @@
 // The device on the port: its transfers, and its way from a reset to a configured disk (USB 2.0, chapter 9).
-import type { Task } from "../../../common/task.js";
+import type { Task } from "../../task.js";
 import type { Bus } from "../bus.js";
 import {
   CONFIGURATION,

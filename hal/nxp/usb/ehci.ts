@@ -1,7 +1,8 @@
 // The ChipIdea EHCI controller of the RT10xx and RT1170. Its asynchronous schedule is a fixed ring with a queue head
 // (QH) for each pipe. The one transfer descriptor (qTD) is lent to each in turn.
-import type { Task } from "../../../common/task.js";
+
 import type { Clock } from "../../clock.js";
+import type { Task } from "../../task.js";
 import type { Bus } from "../bus.js";
 import { awaitBits, FAILED, type HostController, PENDING, PIPE_COUNT, type Pipe, type Speed, STALLED } from "./host.js";
 import type { UsbBlock } from "./phy.js";

@@ -1,6 +1,6 @@
 // What enumeration and mass storage need of a USB host controller: one port, one device, one transfer at a time.
-import { hex } from "../../../common/binary.js";
-import type { Task } from "../../../common/task.js";
+import { hex } from "../../binary.js";
+import type { Task } from "../../task.js";
 import type { Bus } from "../bus.js";
 
 export type Speed = "low" | "full" | "high";

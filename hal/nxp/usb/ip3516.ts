@@ -1,7 +1,8 @@
 // The IP3516 high-speed host of the RT500, RT600 and LPC55S69. It reaches only the USB RAM, where it scans a list of
 // transfer descriptors (PTDs). The first of them carries every transfer.
-import type { Task } from "../../../common/task.js";
+
 import type { Clock } from "../../clock.js";
+import type { Task } from "../../task.js";
 import type { Bus } from "../bus.js";
 import { awaitBits, DATA_LENGTH, FAILED, type HostController, PENDING, type Speed, STALLED } from "./host.js";
 import type { UsbBlock } from "./phy.js";

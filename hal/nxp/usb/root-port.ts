@@ -1,5 +1,5 @@
 // The port of either controller. Their PORTSC1 registers differ only in where the speed is.
-import type { Task } from "../../../common/task.js";
+import type { Task } from "../../task.js";
 import type { Bus } from "../bus.js";
 import { awaitBits, BusError, type Port, type Speed, Unplugged } from "./host.js";
 import { detectDisconnect } from "./phy.js";

@@ -1,7 +1,7 @@
 // A logical unit of a USB disk, and the few SCSI commands that find and read its medium. None of them writes.
-import { hex, viewOf } from "../../../common/binary.js";
-import { Refusal } from "../../../common/refusal.js";
-import type { Task } from "../../../common/task.js";
+import { hex, viewOf } from "../../binary.js";
+import { Refusal } from "../../refusal.js";
+import type { Task } from "../../task.js";
 import { type BulkOnly, CHECK_CONDITION } from "./bulk-only.js";
 import { DATA_LENGTH } from "./host.js";
 

@@ -1,9 +1,10 @@
 // A USB host port as a `Drive`. All that takes time is a task, of which each `poll` runs a few milliseconds.
-import { messageOf, Refusal } from "../../../common/refusal.js";
-import type { Task } from "../../../common/task.js";
+
 import type { Clock } from "../../clock.js";
 import type { BlockDevice, Drive } from "../../drive.js";
 import type { Hal } from "../../hal.js";
+import { messageOf, Refusal } from "../../refusal.js";
+import type { Task } from "../../task.js";
 import type { Attach } from "../board-support.js";
 import type { Bus } from "../bus.js";
 import { BulkOnly } from "./bulk-only.js";

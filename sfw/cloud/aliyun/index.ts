@@ -1,9 +1,9 @@
 // Updates from Aliyun's IoT Platform.
 import type { AliyunAccess } from "../../../common/cloud-access.js";
-import { printable } from "../../../common/events.js";
-import type { Task } from "../../../common/task.js";
 import { formatVersion, type Version } from "../../../common/version.js";
+import { printable } from "../../../hal/console.js";
 import type { Hal } from "../../../hal/hal.js";
+import type { Task } from "../../../hal/task.js";
 import type { UpdateSource } from "../../firmware.js";
 import { cloudTask } from "../agent.js";
 import { Failure, Withdrawn } from "../failure.js";

@@ -1,7 +1,7 @@
 // The OTA topics of Aliyun's IoT Platform, in its Alink JSON.
 import type { AliyunAccess } from "../../../common/cloud-access.js";
-import { messageOf } from "../../../common/refusal.js";
-import type { Task } from "../../../common/task.js";
+import { messageOf } from "../../../hal/refusal.js";
+import type { Task } from "../../../hal/task.js";
 import { Failure } from "../failure.js";
 import type { Message, MqttClient } from "../mqtt.js";
 import { MAX_KEPT_LENGTH } from "../mqtt-packets.js";

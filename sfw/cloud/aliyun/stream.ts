@@ -1,5 +1,5 @@
 // Aliyun's download over MQTT. A reply is:  length of the JSON (big-endian)   JSON   block   its CRC-16 (little-endian)
-import type { Task } from "../../../common/task.js";
+import type { Task } from "../../../hal/task.js";
 import { BlockTransfer } from "../block-transfer.js";
 import type { Download } from "../download.js";
 import { Failure } from "../failure.js";

@@ -1,10 +1,10 @@
 // Updates from AWS IoT: one FreeRTOS OTA job after another.
 import type { AwsAccess } from "../../../common/cloud-access.js";
-import { printable } from "../../../common/events.js";
 import { verifySignature } from "../../../common/signature.js";
-import type { Task } from "../../../common/task.js";
 import { formatVersion } from "../../../common/version.js";
+import { printable } from "../../../hal/console.js";
 import type { Hal } from "../../../hal/hal.js";
+import type { Task } from "../../../hal/task.js";
 import type { UpdateSource } from "../../firmware.js";
 import { cloudTask } from "../agent.js";
 import { Failure, Withdrawn } from "../failure.js";

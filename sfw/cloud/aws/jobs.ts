@@ -1,6 +1,6 @@
 // AWS IoT Jobs, by its MQTT API.
-import { messageOf, Refusal } from "../../../common/refusal.js";
-import type { Task } from "../../../common/task.js";
+import { messageOf, Refusal } from "../../../hal/refusal.js";
+import type { Task } from "../../../hal/task.js";
 import { Withdrawn } from "../failure.js";
 import type { Message } from "../mqtt.js";
 import { MAX_KEPT_LENGTH } from "../mqtt-packets.js";

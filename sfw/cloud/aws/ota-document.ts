@@ -1,5 +1,5 @@
 // The job document that "Create FreeRTOS OTA update job" makes.
-import { messageOf } from "../../../common/refusal.js";
+import { messageOf } from "../../../hal/refusal.js";
 import { Failure } from "../failure.js";
 import { fieldsOf, fromBase64, isCount, isWord, textOf } from "../text.js";
 import type { Job } from "./jobs.js";

@@ -1,5 +1,5 @@
 // AWS IoT's MQTT-based file delivery, in CBOR.
-import type { Task } from "../../../common/task.js";
+import type { Task } from "../../../hal/task.js";
 import { BlockTransfer } from "../block-transfer.js";
 import { decodeCborMap, encodeCborMap } from "../cbor.js";
 import type { Download } from "../download.js";

@@ -1,8 +1,9 @@
 // One file that puts a board, new or used, into the state of a first boot.
 import type { Board } from "../../../boards/board.js";
 import { trailerOffset } from "../../../common/flags.js";
-import type { Mode, Region } from "../../../common/flash-map.js";
+import type { Mode } from "../../../common/flash-map.js";
 import { encodeTrailer } from "../../../common/trailer.js";
+import type { Region } from "../../../hal/flash.js";
 import type { Segment } from "../../image/segments.js";
 
 export interface FactoryImage {

@@ -1,6 +1,6 @@
 import type { ArmTarget, RamRegion } from "../../../boards/arm-target.js";
-import { hex } from "../../../common/binary.js";
-import { INFO_OFFSET } from "../../../hal/xs/info-block.js";
+import { INFO_OFFSET } from "../../../common/info-block.js";
+import { hex } from "../../../hal/binary.js";
 import { codeRegion, cStackSize, dataRegion } from "./memory.js";
 
 /** Nothing is placed at address 0, where it could not be told from a null pointer. */

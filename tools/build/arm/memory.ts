@@ -1,6 +1,6 @@
 // How a program uses a board's RAM.
 import type { ArmTarget, RamRegion } from "../../../boards/arm-target.js";
-import { SLOT_SIZE } from "../../engine/machine.js";
+import { SLOT_SIZE } from "../../../engine/build/machine.js";
 
 const KIB = 1024;
 const SMALL_RAM = 128 * KIB;

@@ -4,10 +4,10 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { ArmTarget } from "../../../boards/arm-target.js";
 import type { Board } from "../../../boards/board.js";
-import { type BuildInfo, encodeInfo } from "../../../hal/xs/info-block.js";
-import { type ArmToolchain, PORT_FOLDER, parseSymbols } from "../../engine/arm-toolchain.js";
-import { rememberedOnce, sourcesOf } from "../../engine/cache.js";
-import { engineFileNames } from "../../engine/sources.js";
+import { type BuildInfo, encodeInfo } from "../../../common/info-block.js";
+import { type ArmToolchain, KERNELS_FOLDER, PORT_FOLDER, parseSymbols } from "../../../engine/build/arm-toolchain.js";
+import { rememberedOnce, sourcesOf } from "../../../engine/build/cache.js";
+import { engineFileNames } from "../../../engine/build/sources.js";
 import { linkerScript } from "./linker-script.js";
 import { applicationHeap, type HeapSizes, heapSizeWords } from "./memory.js";
 
@@ -63,7 +63,7 @@ export function compileNativeObjects(
       );
   return Promise.all([
     ...compileFolder(PORT_FOLDER, "-Os"),
-    ...compileFolder(join(PORT_FOLDER, "kernels"), "-O2"),
+    ...compileFolder(KERNELS_FOLDER, "-O2"),
     ...engineFileNames(toolchain.engine)
       .filter((name) => !ABSENT_FILES.test(name))
       .map((name) => toolchain.compileEngine(name, [...ENGINE_FLAGS, HOT_FILES.includes(name) ? "-O2" : "-Os"])),
@@ -75,7 +75,7 @@ export async function linkNativeProgram(toolchain: ArmToolchain, options: Native
   const script = linkerScript(options.target, options.address);
   const assembly = `${tables(options)}\n${options.romAssembly}`;
   const args = [`-mcpu=${options.core}`, "-Tprogram.ld", "program.s", ...objects];
-  const ownCode = sourcesOf("tools/build/arm/native-program.ts", "tools/engine/arm-toolchain.ts");
+  const ownCode = sourcesOf("tools/build/arm/native-program.ts", "engine/build/arm-toolchain.ts");
   return rememberedOnce([script, assembly, ...args, ...ownCode], () => link(toolchain, script, assembly, args));
 }
 

@@ -2,13 +2,13 @@
 import type { ArmTarget } from "../../../boards/arm-target.js";
 import type { Board } from "../../../boards/board.js";
 import { imageCapacity } from "../../../common/flash-map.js";
+import { type BuildInfo, INFO_OFFSET } from "../../../common/info-block.js";
 import { encodePayload } from "../../../common/payload.js";
+import type { ArmToolchain } from "../../../engine/build/arm-toolchain.js";
+import { type Edition, ENGINE_NAME } from "../../../engine/build/built-ins.js";
+import type { BytecodeCompiler } from "../../../engine/build/compile.js";
 import { MAX_ROM_SIGNATURE_LENGTH } from "../../../hal/rom.js";
-import { type BuildInfo, INFO_OFFSET } from "../../../hal/xs/info-block.js";
 import type { IspOptions } from "../../../sbl/isp/options.js";
-import type { ArmToolchain } from "../../engine/arm-toolchain.js";
-import { type Edition, ENGINE_NAME } from "../../engine/built-ins.js";
-import type { BytecodeCompiler } from "../../engine/compile.js";
 import { applicationHeap, FRUGAL_HEAP, initialHeapBytes } from "./memory.js";
 import { linkNativeProgram, type NativeProgram } from "./native-program.js";
 import { bootloaderEntry, compileEntry, firmwareEntry } from "./scripts.js";

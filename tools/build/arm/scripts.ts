@@ -1,11 +1,11 @@
 // Bundles SBL or SFW for a board and compiles it to bytecode.
 import type { BuildOptions } from "esbuild";
 import type { Board } from "../../../boards/board.js";
-import { Refusal } from "../../../common/refusal.js";
+import type { Edition } from "../../../engine/build/built-ins.js";
+import type { BytecodeCompiler } from "../../../engine/build/compile.js";
+import { packagePath } from "../../../hal/node/files.js";
+import { Refusal } from "../../../hal/refusal.js";
 import type { IspOptions } from "../../../sbl/isp/options.js";
-import type { Edition } from "../../engine/built-ins.js";
-import type { BytecodeCompiler } from "../../engine/compile.js";
-import { packagePath } from "../../files.js";
 import { bundle, specifier } from "../bundle.js";
 import { sourcesCode } from "../sources.js";
 
@@ -27,7 +27,7 @@ function entry(
   const start = board.romVerify ? `(device) => (${run})(withRomAuthority(device))` : run;
   return `import { openBoard } from ${inBoard("support")};
     ${files.map(([name, file], index) => `import { ${name} as attach${index} } from ${file};`).join("\n")}
-    import { mainOf } from ${own("hal/xs/main.ts")};
+    import { mainOf } from ${own("engine/main.ts")};
     ${imports}
     ${board.romVerify ? `import { withRomAuthority } from ${own("common/rom/authority.ts")};` : ""}
     XSBOOT_MAIN = mainOf({ openBoard, attachments: [${files.map((_file, index) => `attach${index}`)}], ...${facts} }, ${start});`;
@@ -54,7 +54,7 @@ export function firmwareEntry(board: Board, infoAddresses: readonly number[], ap
   return entry(board, infoAddresses, drives, imports, run);
 }
 
-/** `source` is a module that assigns a `Main` (hal/xs/natives.ts) to XSBOOT_MAIN. */
+/** `source` is a module that assigns a `Main` (engine/natives.ts) to XSBOOT_MAIN. */
 export async function compileEntry(
   compiler: BytecodeCompiler,
   source: string,

@@ -2,9 +2,9 @@
 import type { Board } from "../../../boards/board.js";
 import { fuseFactsOf } from "../../../boards/fuses.js";
 import type { SecurityFuses } from "../../../boards/security.js";
-import { hex } from "../../../common/binary.js";
-import { Refusal } from "../../../common/refusal.js";
+import { hex } from "../../../hal/binary.js";
 import { isInRanges } from "../../../hal/fuses.js";
+import { Refusal } from "../../../hal/refusal.js";
 import type { IspClient } from "../../isp/client.js";
 import { StatusError } from "../../isp/status-names.js";
 import type { Talk } from "../../isp/transports.js";

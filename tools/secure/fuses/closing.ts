@@ -1,6 +1,6 @@
 // The check before a part is closed: from then on its ROM starts nothing else.
 import type { Board } from "../../../boards/board.js";
-import { Refusal } from "../../../common/refusal.js";
+import { Refusal } from "../../../hal/refusal.js";
 import type { IspClient } from "../../isp/client.js";
 import { StatusError } from "../../isp/status-names.js";
 import type { Talk } from "../../isp/transports.js";

@@ -1,7 +1,7 @@
 import type { Board } from "../../../boards/board.js";
 import { securityFusesOf } from "../../../boards/security.js";
-import { hex } from "../../../common/binary.js";
-import { Refusal } from "../../../common/refusal.js";
+import { hex } from "../../../hal/binary.js";
+import { Refusal } from "../../../hal/refusal.js";
 import { UPDATE_LAYOUT } from "../../../sbl/isp/protocol.js";
 import { UNKNOWN_PROPERTY } from "../../../sbl/isp/status.js";
 import type { IspClient } from "../../isp/client.js";

@@ -1,5 +1,5 @@
 // The commands of an SB2 file. Each is a block of 16 bytes:  0 checksum  1 tag  2 flags  4 address  8 count  12 data
-import { Refusal } from "../../../common/refusal.js";
+import { Refusal } from "../../../hal/refusal.js";
 import { littleWords, padded, sliceOf } from "../fields.js";
 import { BLOCK } from "../xip/aes.js";
 

@@ -2,7 +2,7 @@
 //   header | HMAC of the first section's HMACs | wrapped keys | certificate block | [SHA-256 of the sections] | signature
 // and then sections:  tag | its HMAC | an HMAC for each piece of the commands | commands.  Tag and commands are encrypted.
 import { createHmac, randomBytes } from "node:crypto";
-import { Refusal } from "../../../common/refusal.js";
+import { Refusal } from "../../../hal/refusal.js";
 import {
   BUILD_NUMBER,
   type CertificateBlock,
@@ -12,8 +12,8 @@ import {
   signatureLengthOf,
   withSignature,
 } from "../certificate-block.js";
+import type { Signer } from "../cms.js";
 import { alignUp, littleWords, padded, sliceOf } from "../fields.js";
-import type { Signer } from "../key-folder.js";
 import { type Anchor, sha256Of } from "../root-of-trust.js";
 import { aes, BLOCK, unwrapKey, wrapKey } from "../xip/aes.js";
 import { encodeCommand, parseCommands, type SbCommand } from "./commands.js";

@@ -1,6 +1,6 @@
 import type { Board } from "../../../boards/board.js";
 import { bootRomOf } from "../../../boards/boot-roms.js";
-import { Refusal } from "../../../common/refusal.js";
+import { Refusal } from "../../../hal/refusal.js";
 import { alignUp, littleWords, padded } from "../fields.js";
 import type { SbCommand } from "./commands.js";
 

@@ -1,14 +1,14 @@
 // Encrypts an application's image for execution in place. common/encrypted-image.ts describes the result.
 import type { KeyObject } from "node:crypto";
 import type { Board } from "../../../boards/board.js";
-import { hex } from "../../../common/binary.js";
-import { bufferSource } from "../../../common/byte-source.js";
 import { findSeal, SEAL_MAGIC, TLV_SEAL_HASH, TLV_SEAL_SIGNATURE } from "../../../common/encrypted-image.js";
-import { ERASED } from "../../../common/flash-io.js";
 import { imageCapacity } from "../../../common/flash-map.js";
 import { type Image, KEY_CONTEXT_OFFSET, parseImage, TLV_MAGIC, type Tlv } from "../../../common/image.js";
-import { Refusal } from "../../../common/refusal.js";
 import { HashMismatch } from "../../../common/verify.js";
+import { hex } from "../../../hal/binary.js";
+import { bufferSource } from "../../../hal/byte-source.js";
+import { ERASED } from "../../../hal/flash.js";
+import { Refusal } from "../../../hal/refusal.js";
 import { checkHash, checkSignature } from "../../image/check.js";
 import { encodeArea, signatureOver, signImage, type TlvEntry } from "../../image/sign.js";
 import { alignUp, littleWords, padded } from "../fields.js";

@@ -1,9 +1,9 @@
 // Encrypts flash contents from offset 0, such as sbl.bin, and puts the key contexts beside the boot header.
 import type { Board } from "../../../boards/board.js";
-import { bufferSource } from "../../../common/byte-source.js";
-import { ERASED } from "../../../common/flash-io.js";
 import { parseImage } from "../../../common/image.js";
-import { Refusal } from "../../../common/refusal.js";
+import { bufferSource } from "../../../hal/byte-source.js";
+import { ERASED } from "../../../hal/flash.js";
+import { Refusal } from "../../../hal/refusal.js";
 import { padded } from "../fields.js";
 import { contextIn, decryptImage } from "./application.js";
 import { APPLICATION_CONTEXT, type Engine, loadRegions, SBL_CONTEXT } from "./engine.js";

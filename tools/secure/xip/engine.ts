@@ -2,7 +2,7 @@
 import { randomBytes } from "node:crypto";
 import type { Board } from "../../../boards/board.js";
 import { securityFusesOf } from "../../../boards/security.js";
-import { Refusal } from "../../../common/refusal.js";
+import { Refusal } from "../../../hal/refusal.js";
 import { BEE_CONTEXT, type ContextPlace, OTFAD_CONTEXT } from "../../../hal/xip.js";
 import { type BeeMode, beeRegions, decodeBeeHeader, encodeBeeHeader, KIB_LENGTH, NONCE_LENGTH } from "./bee.js";
 import { type KeySettings, kekOf } from "./kek.js";

@@ -2,8 +2,8 @@
 import { randomBytes } from "node:crypto";
 import type { Board } from "../../../boards/board.js";
 import { type EncryptionFuses, type KeyFuses, securityFusesOf } from "../../../boards/security.js";
-import { Refusal } from "../../../common/refusal.js";
-import { readInput } from "../../files.js";
+import { readInput } from "../../../hal/node/files.js";
+import { Refusal } from "../../../hal/refusal.js";
 import { decodeText, isText } from "../../image/text.js";
 import { aes } from "./aes.js";
 import type { Scramble } from "./otfad.js";

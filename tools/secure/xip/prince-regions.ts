@@ -2,7 +2,7 @@
 
 import type { Board } from "../../../boards/board.js";
 import * as pages from "../../../boards/lpc55s69/pages.js";
-import { viewOf } from "../../../common/binary.js";
+import { viewOf } from "../../../hal/binary.js";
 import type { AddressSpan } from "./region.js";
 
 const REGIONS = Array.from({ length: pages.PRINCE_REGIONS }, (_, index) => index);

@@ -1,0 +1,118 @@
+// Turns the compiler's output into a program that runs in place (engine/port/program.h).
+import { ABSENT_SYNTAX, absentGlobals, absentMath, type Edition } from "./built-ins.js";
+
+/** As the compiler leaves it: each ID in the code is an index into `names`, which are bytes read as Latin-1. */
+export interface Script {
+  readonly names: readonly (string | null)[];
+  readonly code: Uint8Array;
+}
+
+export interface InstructionSet {
+  /** By opcode, without "XS_CODE_". */
+  readonly mnemonics: readonly string[];
+  /** By opcode: the length; or 0 if an ID follows; or minus the size of a count of the bytes that follow. */
+  readonly sizes: Int8Array;
+}
+
+interface Instruction {
+  readonly at: number;
+  readonly mnemonic: string;
+  readonly name?: string;
+}
+
+/** Something that the board's engine lacks. `line` is 0 unless the script was compiled with lines. */
+export interface AbsentUse {
+  readonly what: string;
+  readonly line: number;
+}
+
+const HEADER_LENGTH = 8;
+const MAX_ID = 0x7fff;
+/** These name a variable or a function, for a debugger. Each name would cost a key. */
+const LABELLING = /^(NEW_LOCAL|NEW_CLOSURE|NAME|(CONSTRUCTOR_|GENERATOR_)?FUNCTION)$/;
+/** These copy their operand to the heap, and have twins that leave it where it is. */
+const COPYING = /^(CODE|STRING)(_[124])$/;
+
+function* instructions({ code, names }: Script, { mnemonics, sizes }: InstructionSet): Generator<Instruction> {
+  const bytes = Buffer.from(code.buffer, code.byteOffset, code.length);
+  for (let at = 0; at < bytes.length; ) {
+    const size = sizes[bytes[at]];
+    const name = size === 0 ? names[bytes.readUInt16LE(at + 1)] : null;
+    yield { at, mnemonic: mnemonics[bytes[at]], name: name ?? undefined };
+    at += size > 0 ? size : size === 0 ? 3 : 1 - size + bytes.readUIntLE(at + 1, -size);
+  }
+}
+
+/** The first use of absent syntax, or of a global that does not exist and that no `typeof` asks about. */
+export function findAbsentUse(
+  script: Script,
+  set: InstructionSet,
+  globals: ReadonlySet<string>,
+  edition: Edition,
+): AbsentUse | undefined {
+  const all = [...instructions(script, set)];
+  const tested = new Set(all.filter((_, index) => all[index + 1]?.mnemonic === "TYPEOF").map(({ name }) => name));
+  let line = 0;
+  for (const [index, { at, mnemonic, name = "" }] of all.entries()) {
+    if (mnemonic === "LINE") line = script.code[at + 1] | (script.code[at + 2] << 8);
+    if (mnemonic in ABSENT_SYNTAX) return { what: ABSENT_SYNTAX[mnemonic], line };
+    if (mnemonic.endsWith("_VARIABLE") && name === "Math") {
+      const method = all.slice(index + 1, index + 4).find((next) => next.mnemonic === "GET_PROPERTY")?.name ?? "";
+      if (absentMath(edition).includes(method)) return { what: `Math.${method} for bytecode-only images`, line };
+    }
+    if (mnemonic !== "PROGRAM_REFERENCE" || tested.has(name)) continue;
+    if (!globals.has(name)) return { what: Buffer.from(name, "latin1").toString(), line };
+    if (absentGlobals(edition).includes(name)) return { what: `${name} for bytecode-only images`, line };
+  }
+  return undefined;
+}
+
+/** The length of each function's code, by its offset in a linked program. */
+export function functionLengths(program: Uint8Array, set: InstructionSet): Map<number, number> {
+  const bytes = Buffer.from(program);
+  const start = bytes.readUInt32LE(0);
+  const lengths = new Map<number, number>();
+  for (const { at, mnemonic } of instructions({ code: bytes.subarray(start), names: [] }, set)) {
+    if (!mnemonic.startsWith("CODE_ARCHIVE_")) continue;
+    const width = Number(mnemonic.at(-1));
+    lengths.set(start + at + 1 + width, bytes.readUIntLE(start + at + 1, width));
+  }
+  return lengths;
+}
+
+/** For code that uses `new` with classes alone: other functions then need no `prototype` object. */
+export function withoutPrototypes(script: Script, set: InstructionSet): Script {
+  const code = Uint8Array.from(script.code);
+  for (const { at, mnemonic } of instructions(script, set)) {
+    if (mnemonic === "CONSTRUCTOR_FUNCTION") code[at] = set.mnemonics.indexOf("FUNCTION");
+  }
+  return { ...script, code };
+}
+
+/** `builtInIds` are the engine's own names, and `firstId` is the ID after them. */
+export function linkProgram(
+  script: Script,
+  set: InstructionSet,
+  builtInIds: ReadonlyMap<string, number>,
+  firstId: number,
+): Uint8Array {
+  const code = Buffer.from(script.code);
+  const ownIds = new Map<string, number>();
+  const idOf = (name: string): number => {
+    if (!builtInIds.has(name) && !ownIds.has(name)) ownIds.set(name, firstId + ownIds.size);
+    return builtInIds.get(name) ?? (ownIds.get(name) as number);
+  };
+  for (const { at, mnemonic, name } of instructions(script, set)) {
+    if (COPYING.test(mnemonic)) code[at] = set.mnemonics.indexOf(mnemonic.replace(COPYING, "$1_ARCHIVE$2"));
+    if (name === undefined) continue;
+    // A private name's variable is also its key.
+    const needed = !LABELLING.test(mnemonic) || name.startsWith("#");
+    code.writeUInt16LE(needed ? idOf(name) : 0, at + 1);
+  }
+  if (firstId + ownIds.size > MAX_ID) throw new RangeError(`the program has more than ${MAX_ID - firstId} names`);
+  const names = Buffer.from([...ownIds.keys()].map((name) => `${name}\0`).join(""), "latin1");
+  const header = Buffer.alloc(HEADER_LENGTH);
+  header.writeUInt32LE(HEADER_LENGTH + names.length, 0);
+  header.writeUInt32LE(ownIds.size, 4);
+  return Buffer.concat([header, names, code]);
+}

@@ -1,0 +1,31 @@
+import type { Crypto } from "./crypto.js";
+
+/** The cryptography of engine/kernels, as an engine binds it. */
+export interface NativeKernels {
+  startSha256(): object;
+  updateSha256(state: object, data: Uint8Array): void;
+  finishSha256(state: object, digest: Uint8Array): void;
+  rsaPublic(modulus: Uint8Array, exponent: number, signature: Uint8Array, result: Uint8Array): boolean;
+  readonly verifyP256: Crypto["verifyP256"];
+}
+
+export function nativeCrypto({ kernels }: { readonly kernels: NativeKernels }): Crypto {
+  return {
+    sha256() {
+      const state = kernels.startSha256();
+      return {
+        update: (data) => kernels.updateSha256(state, data),
+        digest() {
+          const digest = new Uint8Array(32);
+          kernels.finishSha256(state, digest);
+          return digest;
+        },
+      };
+    },
+    rsaPublic(modulus, exponent, signature) {
+      const result = new Uint8Array(modulus.length);
+      return kernels.rsaPublic(modulus, exponent, signature, result) ? result : undefined;
+    },
+    verifyP256: kernels.verifyP256,
+  };
+}
