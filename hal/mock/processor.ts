@@ -9,8 +9,10 @@ export type Halt =
  */
 export class MockProcessor {
   halted: Halt | undefined;
+  onHalt: ((halt: Halt) => void) | undefined;
 
   halt(halt: Halt): never {
+    if (!this.halted) this.onHalt?.(halt);
     this.halted ??= halt;
     throw this.halted;
   }
