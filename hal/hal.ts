@@ -10,6 +10,7 @@ import type { HidLink, SerialLink } from "./isp-links.js";
 import type { Network } from "./network.js";
 import type { ProtectedPages } from "./protected-pages.js";
 import type { Remap } from "./remap.js";
+import type { Resets } from "./resets.js";
 import type { Rom } from "./rom.js";
 import type { System } from "./system.js";
 import type { Watchdog } from "./watchdog.js";
@@ -25,6 +26,8 @@ export interface Hal {
   readonly crypto: Crypto;
   readonly bytes: ByteOps;
   readonly drives: readonly Drive[];
+  /** Without it, failed boots are not counted. */
+  readonly resets?: Resets;
   /** Absent on parts that cannot remap. */
   readonly remap?: Remap;
   /** Where there is none, the security counter is kept in flash alone. */

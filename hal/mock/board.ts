@@ -16,6 +16,7 @@ import { MockHidLink, MockSerialLink } from "./isp-links.js";
 import { MockProcessor } from "./processor.js";
 import type { MockProtectedPages } from "./protected-pages.js";
 import { MockRemap } from "./remap.js";
+import { MockResets } from "./resets.js";
 import { MockWatchdog } from "./watchdog.js";
 
 /** 115200 baud. */
@@ -39,6 +40,7 @@ export class MockBoard {
   readonly processor = new MockProcessor();
   readonly clock = new VirtualClock(this.processor);
   readonly watchdog = new MockWatchdog(this.processor, this.clock);
+  readonly resets = new MockResets(this.processor, this.clock);
   readonly cables = new MockCables(this.processor, this.clock);
   readonly flash: MockFlash;
   readonly remap: MockRemap | undefined;
@@ -64,6 +66,7 @@ export class MockBoard {
       remap: this.remap,
       drives: this.drives,
       watchdog,
+      resets: this.resets,
       clock,
       counter,
       fuses,
@@ -94,6 +97,7 @@ export class MockBoard {
   /** Brings the peripherals out of a reset. The remap survives, as it may on a chip: SBL must not rely on either. */
   reset(): void {
     this.watchdog.disarm();
+    this.resets.restart();
     this.cables.reset();
     if (!this.#startCipher) return;
     this.cipher = this.#startCipher(this);
