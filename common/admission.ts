@@ -7,13 +7,14 @@ import type { Device } from "./device.js";
 import { verifyEncrypted } from "./encrypted-image.js";
 import { flashSource } from "./flash-io.js";
 import { imageCapacity, type Slot, slotOffset } from "./flash-map.js";
-import { type Image, parseImage } from "./image.js";
+import { FLAG_ROM_FIXED, type Image, parseImage } from "./image.js";
+import { checkLinkAddress, readTarget } from "./image-target.js";
 import { DESCRIPTOR_LENGTH, parseDescriptor } from "./payload.js";
 import { type BootRecord, IMAGE_ID_LENGTH } from "./record.js";
 import { sha256 } from "./signature.js";
+import { checkTarget, layoutOf, type Target } from "./target.js";
 import { verifyHash, verifySigner } from "./verify.js";
 
-const FLAG_ROM_FIXED = 0x100;
 /** A stack pointer and a reset vector. With less, the jump would read them from bytes that nobody signed. */
 const MIN_PAYLOAD_SIZE = 8;
 
@@ -43,8 +44,30 @@ export function imageId({ hal }: Device, source: ByteSource, image: Image): Uint
   return sha256(hal, image.digest, readBytes(source, image.size - 32, 32)).subarray(0, IMAGE_ID_LENGTH);
 }
 
+export interface Identified {
+  readonly image: Image;
+  readonly id: Uint8Array;
+}
+
+/** What a slot claims to hold, unverified. Undefined if that is no image. */
+export function identifySlot(device: Device, slot: Slot): Identified | undefined {
+  const source = slotSource(device, slot);
+  try {
+    const image = readImage(device, source);
+    return { image, id: imageId(device, source, image) };
+  } catch (error) {
+    if (error instanceof Refusal) return undefined;
+    throw error;
+  }
+}
+
+/** Throws a Refusal if an image for `wanted` is not for this device. */
+export function checkFit({ target, mode, map }: Device, wanted: Target): void {
+  checkTarget({ ...target, mode, layout: layoutOf(map) }, wanted);
+}
+
 /**
- * Throws a Refusal unless the image is trusted, not rolled back below `floor`, and of a kind that runs here.
+ * Throws a Refusal unless the image is trusted, not rolled back below `floor`, and made for this device.
  * Where `source` gives ciphertext, the check is partial.
  */
 export function* admitImage(
@@ -66,7 +89,8 @@ export function* admitImage(
     );
   }
   checkKind(device, image);
-  checkPayload(device, source, image);
+  checkFit(device, readTarget(source, image));
+  checkPayload(device, source, image, isCiphertext);
 }
 
 function checkKind({ hal, map }: Device, { flags, loadAddress }: Image): void {
@@ -78,12 +102,15 @@ function checkKind({ hal, map }: Device, { flags, loadAddress }: Image): void {
   }
 }
 
-function checkPayload({ engine }: Device, source: ByteSource, image: Image): void {
+function checkPayload({ engine, hal, map }: Device, source: ByteSource, image: Image, isCiphertext: boolean): void {
   const { headerSize, entryOffset = 0 } = image;
   const payloadSize = Math.max(image.payloadSize - entryOffset, 0);
   if (payloadSize < MIN_PAYLOAD_SIZE) throw new Refusal(`empty image: its payload has ${payloadSize} bytes`);
+  if (isCiphertext) return;
   // The jump looks at this much, so the check does too, even where the payload is shorter.
-  const descriptor = parseDescriptor(readBytes(source, headerSize + entryOffset, DESCRIPTOR_LENGTH));
+  const start = readBytes(source, headerSize + entryOffset, DESCRIPTOR_LENGTH);
+  checkLinkAddress(start, hal.flash.geometry.base + map.slot1 + headerSize + entryOffset, payloadSize);
+  const descriptor = parseDescriptor(start);
   if (!descriptor) return;
   if (DESCRIPTOR_LENGTH + descriptor.bodyLength > payloadSize) {
     throw new Refusal("damaged image: its payload was cut short before it was signed");

@@ -5,6 +5,7 @@ import type { CloudAccess } from "./cloud-access.js";
 import type { Mode, Slot } from "./flash-map.js";
 import type { Image } from "./image.js";
 import type { TrustedKey } from "./signature.js";
+import type { Target } from "./target.js";
 
 /** Judges images in place of keys. It throws no Refusal of its own, since a `sim` payload would not know the class. */
 export interface Authority {
@@ -22,6 +23,8 @@ export interface Device {
   readonly keys: readonly TrustedKey[];
   /** The engine in SBL. An image whose payload needs another is refused. When absent, nothing is checked. */
   readonly engine?: string;
+  /** Its board and product, as far as SBL was built with them. */
+  readonly target?: Target;
   readonly cloud?: CloudAccess;
   /** When present, `keys` are not used. */
   readonly authority?: Authority;

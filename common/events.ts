@@ -9,6 +9,7 @@ export type DeviceEvent =
   | { readonly event: "no-image" }
   | { readonly event: "staged"; readonly version: string }
   | { readonly event: "rejected"; readonly reason: string }
+  | { readonly event: "recovery"; readonly reason: string }
   | { readonly event: "confirmed" };
 
 export const EVENT_PREFIX = "[xsboot] ";
@@ -17,7 +18,7 @@ export function eventLine(event: DeviceEvent): string {
   let detail = "";
   if (event.event === "boot") detail = `: version ${event.version}, slot ${event.slot}, type ${event.type}`;
   else if (event.event === "staged") detail = `: version ${event.version}`;
-  else if (event.event === "rejected") detail = `: ${printable(event.reason)}`;
+  else if ("reason" in event) detail = `: ${printable(event.reason)}`;
   return EVENT_PREFIX + event.event + detail;
 }
 

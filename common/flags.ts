@@ -53,11 +53,19 @@ export function readFlags(device: Device): Flags {
   };
 }
 
-export function markStaged(device: Device, isPermanent: boolean): void {
+/** `updateType` is for a candidate that is built on NXP's SFW. In swap mode its place must be erased. */
+export function markStaged(device: Device, isPermanent: boolean, updateType: number): void {
   const staged: Partial<Trailer> = { magic: "good", imageOk: isPermanent ? SET : UNSET };
-  if (device.mode === "swap") rewriteTrailer(device, 2, staged);
-  // SBL leaves the flag ready to be programmed, so the position never has to be erased here.
-  else programTrailer(device, "flag", { ...readTrailer(device, "flag"), ...staged });
+  if (device.mode === "swap") {
+    // On ECC flash it would share a page with SFW's notes.
+    if (!device.hal.flash.geometry.ecc)
+      device.hal.flash.program(trailerOffset(device, "flag"), encodeTrailer({ updateType }));
+    rewriteTrailer(device, 2, staged);
+  } else {
+    // SBL leaves the flag ready to be programmed, so the position never has to be erased here.
+    const flag = readTrailer(device, "flag");
+    programTrailer(device, "flag", { ...flag, ...staged, updateType: flag.updateType & updateType });
+  }
 }
 
 export function markConfirmed(device: Device): void {

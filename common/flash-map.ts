@@ -2,6 +2,8 @@ import type { FlashGeometry, FlashMap } from "../hal/flash.js";
 
 export type Slot = 1 | 2;
 export type Mode = "single" | "swap" | "remap";
+/** In the order of their numbers in flash. */
+export const MODES: readonly Mode[] = Object.freeze(["single", "swap", "remap"]);
 
 export function otherSlot(slot: Slot): Slot {
   return slot === 1 ? 2 : 1;

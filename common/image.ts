@@ -2,7 +2,7 @@
 import { viewOf } from "../hal/binary.js";
 import { type ByteSource, readBytes } from "../hal/byte-source.js";
 import { Refusal } from "../hal/refusal.js";
-import type { Version } from "./version.js";
+import { decodeVersion, type Version } from "./version.js";
 
 export const IMAGE_MAGIC = 0x96f3b83d;
 export const HEADER_LENGTH = 32;
@@ -19,7 +19,12 @@ export const TLV_SHA256 = 0x10;
 export const TLV_RSA2048 = 0x20;
 export const TLV_ECDSA = 0x22;
 export const TLV_RSA3072 = 0x23;
+export const TLV_DEPENDENCY = 0x40;
 export const TLV_SECURITY_COUNTER = 0x50;
+export const TLV_VID = 0x74;
+export const TLV_CID = 0x75;
+
+export const FLAG_ROM_FIXED = 0x100;
 
 export interface ImageHeader {
   readonly loadAddress: number;
@@ -67,12 +72,7 @@ export function parseHeader(bytes: Uint8Array): ImageHeader {
     protectedSize: view.getUint16(10, true),
     payloadSize: view.getUint32(12, true),
     flags: view.getUint32(16, true),
-    version: {
-      major: bytes[20],
-      minor: bytes[21],
-      revision: view.getUint16(22, true),
-      build: view.getUint32(24, true),
-    },
+    version: decodeVersion(bytes.subarray(20)),
   };
 }
 

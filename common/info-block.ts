@@ -1,66 +1,114 @@
 // What a program was built with, 0x400 bytes after its vector table. SFW reads SBL's, so the two cannot disagree.
 //   0  "XSBI"   4  format (1)   8  length   12  mode   16  the engine's name, in ASCII, padded with zeros
-//   32 the keys, each:  0  type   2  length of the key   4  RSA exponent   8  hash   40  modulus or point
+//   32 the entries, each:  0  type   2  length of the value   4  RSA exponent   8  a key's hash   40  the value
+// A value is an RSA modulus, a P-256 point, a target (target.ts), or the flash map as words: the offset and size of
+// SBL, slot 1, slot 2, their size, the offset and size of the swap area and of the customer's, then the records.
 import { viewOf } from "../hal/binary.js";
-import type { Bus } from "../hal/nxp/bus.js";
-import type { Mode } from "./flash-map.js";
+import type { FlashMap } from "../hal/flash.js";
+import { decodeName, encodeText } from "./ascii.js";
+import { MODES, type Mode } from "./flash-map.js";
 import type { TrustedKey } from "./signature.js";
+import { decodeTarget, encodeTarget, type Target } from "./target.js";
 
 export const INFO_OFFSET = 0x400;
 const MAGIC = 0x49425358;
 const FORMAT = 1;
-const MODES: readonly Mode[] = Object.freeze(["single", "swap", "remap"]);
 const ENGINE_OFFSET = 16;
-const KEYS_OFFSET = 32;
+const ENTRIES_OFFSET = 32;
 const HASH_OFFSET = 8;
-const KEY_OFFSET = 40;
+const VALUE_OFFSET = 40;
 const RSA = 1;
 const P256 = 2;
+const TARGET = 3;
+const MAP = 4;
 
 export interface BuildInfo {
   readonly engine: string;
   readonly mode: Mode;
   readonly keys: readonly TrustedKey[];
+  /** The first release's SBL has neither. */
+  readonly target?: Target;
+  readonly map?: FlashMap;
 }
 
-/** Undefined if there is none at this address, as in another bootloader. Keys of an unknown type are left out. */
-export function readInfo(bus: Pick<Bus, "read32" | "readBlock">, address: number): BuildInfo | undefined {
+interface Memory {
+  read32(address: number): number;
+  readBlock(address: number, into: Uint8Array): void;
+}
+
+interface Entry {
+  readonly type: number;
+  readonly value: Uint8Array;
+  readonly hash?: Uint8Array;
+  readonly exponent?: number;
+}
+
+/** Undefined if there is none at this address, as in another bootloader. Entries of an unknown type are left out. */
+export function readInfo(bus: Memory, address: number): BuildInfo | undefined {
   if (bus.read32(address) !== MAGIC || bus.read32(address + 4) !== FORMAT) return undefined;
   const bytes = new Uint8Array(bus.read32(address + 8));
   bus.readBlock(address, bytes);
   const view = viewOf(bytes);
   const keys: TrustedKey[] = [];
-  for (let at = KEYS_OFFSET; at < bytes.length; ) {
+  const more: { target?: Target; map?: FlashMap } = {};
+  for (let at = ENTRIES_OFFSET; at < bytes.length; ) {
     const type = view.getUint16(at, true);
-    const end = at + KEY_OFFSET + view.getUint16(at + 2, true);
-    const hash = bytes.subarray(at + HASH_OFFSET, at + KEY_OFFSET);
-    const key = bytes.subarray(at + KEY_OFFSET, end);
-    if (type === RSA) keys.push({ type: "rsa", hash, modulus: key, exponent: view.getUint32(at + 4, true) });
-    if (type === P256) keys.push({ type: "p256", hash, point: key });
+    const end = at + VALUE_OFFSET + view.getUint16(at + 2, true);
+    const hash = bytes.subarray(at + HASH_OFFSET, at + VALUE_OFFSET);
+    const value = bytes.subarray(at + VALUE_OFFSET, end);
+    if (type === RSA) keys.push({ type: "rsa", hash, modulus: value, exponent: view.getUint32(at + 4, true) });
+    if (type === P256) keys.push({ type: "p256", hash, point: value });
+    if (type === TARGET) more.target = decodeTarget(value);
+    if (type === MAP) more.map = decodeMap(value);
     at = end;
   }
-  const name = bytes.subarray(ENGINE_OFFSET, KEYS_OFFSET);
-  const end = name.indexOf(0);
-  const engine = String.fromCharCode(...(end < 0 ? name : name.subarray(0, end)));
-  return { engine, mode: MODES[view.getUint32(12, true)], keys };
+  const engine = decodeName(bytes.subarray(ENGINE_OFFSET, ENTRIES_OFFSET));
+  return { engine, mode: MODES[view.getUint32(12, true)], keys, ...more };
 }
 
-export function encodeInfo({ engine, mode, keys }: BuildInfo): Uint8Array {
-  const material = keys.map((key) => (key.type === "rsa" ? key.modulus : key.point));
-  const bytes = new Uint8Array(material.reduce((length, key) => length + KEY_OFFSET + key.length, KEYS_OFFSET));
+function decodeMap(value: Uint8Array): FlashMap {
+  const words = [...new Uint32Array(value.slice().buffer)];
+  const regionAt = (index: number): FlashMap["sbl"] => ({ offset: words[index], size: words[index + 1] });
+  const [, , slot1, slot2, slotSize] = words;
+  return {
+    sbl: regionAt(0),
+    slot1,
+    slot2,
+    slotSize,
+    swap: regionAt(5),
+    customer: regionAt(7),
+    records: words.slice(9),
+  };
+}
+
+function encodeMap({ sbl, slot1, slot2, slotSize, swap, customer, records }: FlashMap): Uint8Array {
+  const regions = [swap.offset, swap.size, customer.offset, customer.size];
+  return new Uint8Array(Uint32Array.of(sbl.offset, sbl.size, slot1, slot2, slotSize, ...regions, ...records).buffer);
+}
+
+export function encodeInfo({ engine, mode, keys, target, map }: BuildInfo): Uint8Array {
+  const entries = keys.map(
+    (key): Entry =>
+      key.type === "rsa" ? { ...key, type: RSA, value: key.modulus } : { ...key, type: P256, value: key.point },
+  );
+  if (target) entries.push({ type: TARGET, value: encodeTarget(target) });
+  if (map) entries.push({ type: MAP, value: encodeMap(map) });
+  const bytes = new Uint8Array(
+    entries.reduce((length, { value }) => length + VALUE_OFFSET + value.length, ENTRIES_OFFSET),
+  );
   const view = viewOf(bytes);
   for (const [index, word] of [MAGIC, FORMAT, bytes.length, MODES.indexOf(mode)].entries()) {
     view.setUint32(4 * index, word, true);
   }
-  for (let index = 0; index < engine.length; index++) bytes[ENGINE_OFFSET + index] = engine.charCodeAt(index);
-  let at = KEYS_OFFSET;
-  for (const [index, key] of keys.entries()) {
-    view.setUint16(at, key.type === "rsa" ? RSA : P256, true);
-    view.setUint16(at + 2, material[index].length, true);
-    view.setUint32(at + 4, key.type === "rsa" ? key.exponent : 0, true);
-    bytes.set(key.hash, at + HASH_OFFSET);
-    bytes.set(material[index], at + KEY_OFFSET);
-    at += KEY_OFFSET + material[index].length;
+  bytes.set(encodeText(engine), ENGINE_OFFSET);
+  let at = ENTRIES_OFFSET;
+  for (const { type, value, hash = [], exponent = 0 } of entries) {
+    view.setUint16(at, type, true);
+    view.setUint16(at + 2, value.length, true);
+    view.setUint32(at + 4, exponent, true);
+    bytes.set(hash, at + HASH_OFFSET);
+    bytes.set(value, at + VALUE_OFFSET);
+    at += VALUE_OFFSET + value.length;
   }
   return bytes;
 }

@@ -3,6 +3,7 @@
 // As a vector table's first word the magic is no RAM address on any board, so the two cannot be confused.
 import { viewOf } from "../hal/binary.js";
 import { Refusal } from "../hal/refusal.js";
+import { decodeName, encodeText } from "./ascii.js";
 
 export const DESCRIPTOR_LENGTH = 32;
 const MAGIC = 0x50425358;
@@ -21,10 +22,8 @@ export function parseDescriptor(bytes: Uint8Array): PayloadDescriptor | undefine
   if (bytes.length < DESCRIPTOR_LENGTH || view.getUint32(0, true) !== MAGIC) return undefined;
   const format = view.getUint32(4, true);
   if (format !== FORMAT) throw new Refusal(`unsupported image: its payload has format ${format}, not ${FORMAT}`);
-  const name = bytes.subarray(ENGINE_OFFSET, DESCRIPTOR_LENGTH);
-  const end = name.indexOf(0);
   return {
-    engine: String.fromCharCode(...(end < 0 ? name : name.subarray(0, end))),
+    engine: decodeName(bytes.subarray(ENGINE_OFFSET, DESCRIPTOR_LENGTH)),
     bodyLength: view.getUint32(8, true),
   };
 }
@@ -36,10 +35,7 @@ export function encodePayload(engine: string, body: Uint8Array): Uint8Array {
   view.setUint32(0, MAGIC, true);
   view.setUint32(4, FORMAT, true);
   view.setUint32(8, body.length, true);
-  payload.set(
-    Array.from(engine, (character) => character.charCodeAt(0)),
-    ENGINE_OFFSET,
-  );
+  payload.set(encodeText(engine), ENGINE_OFFSET);
   payload.set(body, DESCRIPTOR_LENGTH);
   return payload;
 }

@@ -39,6 +39,8 @@ export interface BootRecord {
   readonly swapCursor: number;
   /** The latest change of image left one that had failed its check. Without its key, that cannot be seen again. */
   readonly hasLeftBadImage: boolean;
+  /** Swap: the flash failed, so what has been moved is being put back. */
+  readonly isUndoing: boolean;
   /** An image that runs only because no other could. Nobody confirmed it, so it does not raise the counter. */
   readonly unprovenId: Uint8Array;
   /** The last four images that were reverted or dropped, newest first. */
@@ -60,6 +62,7 @@ export function initialRecord(): BootRecord {
     differing: new Uint8Array(BATCH_SPAN / 8),
     swapCursor: 0,
     hasLeftBadImage: false,
+    isUndoing: false,
     unprovenId: new Uint8Array(IMAGE_ID_LENGTH),
     failedIds: new Uint8Array(4 * IMAGE_ID_LENGTH),
   };
@@ -78,6 +81,7 @@ export function encodeRecord(ops: ByteOps, record: BootRecord): Uint8Array {
   view.setUint16(24, record.swapCursor, true);
   bytes[26] = record.updateType;
   bytes[27] = Number(record.hasLeftBadImage);
+  bytes[28] = Number(record.isUndoing);
   bytes.set(record.differing, 32);
   bytes.set(record.unprovenId, 64);
   bytes.set(record.failedIds, 72);
@@ -107,16 +111,22 @@ export function decodeRecord(ops: ByteOps, bytes: Uint8Array): BootRecord | unde
     differing: bytes.subarray(32, 64),
     swapCursor: view.getUint16(24, true),
     hasLeftBadImage: bytes[27] === 1,
+    isUndoing: bytes[28] === 1,
     unprovenId: bytes.subarray(64, 72),
     failedIds: bytes.subarray(72, 104),
   };
 }
 
-export function hasFailed(ops: ByteOps, { failedIds }: BootRecord, id: Uint8Array): boolean {
+/** Where `id` is among the failed images, or -1. */
+function placeOf(ops: ByteOps, failedIds: Uint8Array, id: Uint8Array): number {
   for (let offset = 0; offset < failedIds.length; offset += IMAGE_ID_LENGTH) {
-    if (ops.equal(failedIds.subarray(offset, offset + IMAGE_ID_LENGTH), id)) return true;
+    if (ops.equal(failedIds.subarray(offset, offset + IMAGE_ID_LENGTH), id)) return offset;
   }
-  return false;
+  return -1;
+}
+
+export function hasFailed(ops: ByteOps, { failedIds }: BootRecord, id: Uint8Array): boolean {
+  return placeOf(ops, failedIds, id) >= 0;
 }
 
 /** The failed images with `id` among them. The oldest makes room. */
@@ -125,5 +135,14 @@ export function withFailed(ops: ByteOps, record: BootRecord, id: Uint8Array): Ui
   const ids = new Uint8Array(record.failedIds.length);
   ids.set(id);
   ids.set(record.failedIds.subarray(0, -IMAGE_ID_LENGTH), IMAGE_ID_LENGTH);
+  return ids;
+}
+
+export function withoutFailed(ops: ByteOps, failedIds: Uint8Array, id: Uint8Array): Uint8Array {
+  const place = placeOf(ops, failedIds, id);
+  if (place < 0) return failedIds;
+  const ids = new Uint8Array(failedIds.length);
+  ids.set(failedIds.subarray(0, place));
+  ids.set(failedIds.subarray(place + IMAGE_ID_LENGTH), place);
   return ids;
 }

@@ -6,6 +6,9 @@ export const UNSET = 0xff;
 export const SET = 0x01;
 /** The remap flag's image_ok while the image is on trial. */
 export const ON_TRIAL = 0x04;
+/** Where an update came from, as NXP's SFW numbers it. */
+export const UPDATE_TYPES = Object.freeze({ sd: 1, udisk: 2, aws: 3, aliyun: 4 });
+export type UpdateOrigin = keyof typeof UPDATE_TYPES;
 
 const UPDATE_TYPE_OFFSET = 4;
 const IMAGE_OK_OFFSET = 8;

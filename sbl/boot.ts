@@ -1,3 +1,4 @@
+import { countReset, enterImage, MAX_FAILED_BOOTS, WATCHDOG_MS } from "../common/boot-state.js";
 import type { Device } from "../common/device.js";
 import { announce } from "../common/events.js";
 import { readFlags, readTrailer } from "../common/flags.js";
@@ -14,12 +15,19 @@ import { type BootContext, raiseCounter, verifySlot } from "./slots.js";
 import { swapStrategy } from "./swap.js";
 
 export const SBL_VERSION = "0.1.0";
-/** Long enough for an application that never feeds the watchdog, as NXP's SFW does not, to confirm first. */
-export const TRIAL_WATCHDOG_MS = 30_000;
 
 /** Starts a verified image. It returns only if there is none. */
 export function boot(device: Device): void {
+  reviewLastBoot(device);
   startImage(device, chooseImage(device));
+}
+
+/** Call it first. Returns whether the image has failed to start too often in a row. */
+export function reviewLastBoot({ hal }: Device): boolean {
+  const { imageFailures, failure } = countReset(hal);
+  if (imageFailures < MAX_FAILED_BOOTS) return false;
+  announce(hal.console, { event: "recovery", reason: `the image failed ${imageFailures} times in a row (${failure})` });
+  return true;
 }
 
 /** Does all the updating that is due, and verifies the image that is to run. */
@@ -71,7 +79,7 @@ function chooseWithoutWriting(context: BootContext): Choice | undefined {
   return { ...current, type: readFlags(device).isOnTrial ? "test" : "none" };
 }
 
-function start({ hal, map, mode }: Device, { slot, image, type }: Choice): never {
+function start({ hal, map, mode }: Device, { slot, image, id, target, type }: Choice): never {
   const { console } = hal;
   const entry = map.slot1 + image.headerSize + (image.entryOffset ?? 0);
   if (mode !== "single") console.writeLine(`${mode === "swap" ? "Swap" : "Remap"} type: ${type}`);
@@ -81,6 +89,7 @@ function start({ hal, map, mode }: Device, { slot, image, type }: Choice): never
   announce(console, { event: "boot", version: formatVersion(image.version), slot, type });
   console.writeLine("Jumping to the image");
   if (slot === 2) hal.remap?.enable(map.slot1, map.slot1 + map.slotSize, map.slot2 - map.slot1);
-  if (type === "test") hal.watchdog.arm(TRIAL_WATCHDOG_MS);
+  enterImage(hal, target.isSupervised ? "image" : "program", id);
+  if (type === "test" || target.isSupervised) hal.watchdog.arm(WATCHDOG_MS);
   return hal.system.jump(entry);
 }

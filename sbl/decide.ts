@@ -2,6 +2,7 @@
 //
 //   flags      this slot   other slot   what happens
 //   none       good        not read     boot
+//   none       failing     good         fall back, unless that image has failed too
 //   none       bad         good         change over for good
 //   staged     good        good         change over, on trial or for good as the flag asks
 //   staged     bad         good         change over for good: there is nothing to revert to
@@ -9,10 +10,14 @@
 //   on trial   any         good         revert
 //   on trial   good        bad          keep the image, since any other choice leaves the device dead
 //   otherwise  bad         bad          no image
+//
+// A failing image is a good one that could not start, several times in a row (common/boot-state.ts).
+import { MAX_FAILED_BOOTS, readBootState, tagOf } from "../common/boot-state.js";
 import { announce, type BootType } from "../common/events.js";
 import { markConfirmed } from "../common/flags.js";
 import { otherSlot } from "../common/flash-map.js";
-import { withFailed } from "../common/record.js";
+import { hasFailed, withFailed, withoutFailed } from "../common/record.js";
+import { unmetDependency } from "../common/target.js";
 import { installKeyContext } from "./key-context.js";
 import { judgeOther } from "./provisional.js";
 import { type BadSlot, type BootContext, type GoodSlot, raiseCounter, verifySlot } from "./slots.js";
@@ -40,11 +45,14 @@ export function decide(context: BootContext, strategy: Strategy): Choice | undef
     const current = verifySlot(context, slot);
     if (current.problem === undefined) {
       if (!isOnTrial) raiseCounter(context, current);
-      if (changed !== "none" || !(staged || isOnTrial)) return { ...current, type: changed };
+      if (changed !== "none" || !(staged || isOnTrial || isFailing(context, current)))
+        return { ...current, type: changed };
     }
     changed = "none";
 
-    const other = judgeOther(context, situation, current, verifySlot(context, otherSlot(slot)));
+    let other = judgeOther(context, situation, current, verifySlot(context, otherSlot(slot)));
+    if (current.problem === undefined && other.problem === undefined)
+      other = judgePair(context, situation, current, other);
     if (other.problem === undefined) {
       begin(context, strategy, situation, current, other);
       changed = complete(context, strategy, false);
@@ -55,12 +63,36 @@ export function decide(context: BootContext, strategy: Strategy): Choice | undef
       if (current.problem === undefined && !isOnTrial) return { ...current, type: "none" };
     } else if (current.problem === undefined) {
       announce(device.hal.console, { event: "rejected", reason: `cannot revert: ${other.problem}` });
-      log.append({ unprovenId: current.id });
-      markConfirmed(device);
+      if (isOnTrial) {
+        log.append({ unprovenId: current.id });
+        markConfirmed(device);
+      }
       return { ...current, type: "none" };
     } else return undefined;
   }
   return undefined;
+}
+
+function isFailing({ device }: BootContext, { id }: GoodSlot): boolean {
+  const { imageFailures, tag } = readBootState(device.hal);
+  return imageFailures >= MAX_FAILED_BOOTS && tag === tagOf(id);
+}
+
+/** Whether one good image may take the place of another. */
+function judgePair(
+  { device, log }: BootContext,
+  { staged, isOnTrial }: Situation,
+  current: GoodSlot,
+  other: GoodSlot,
+): GoodSlot | BadSlot {
+  if (staged) {
+    const problem = unmetDependency(other.target, current.image.version);
+    // The image may do later, so it is listed only for an SFW that would otherwise stage it again and again.
+    return problem ? { problem, id: current.target.isSupervised ? undefined : other.id } : other;
+  }
+  return !isOnTrial && hasFailed(device.hal.bytes, log.record, other.id)
+    ? { problem: "the other image failed too" }
+    : other;
 }
 
 /** Writes the one record that commits SBL to changing over. From here on the journal rules, and not the flags. */
@@ -72,17 +104,21 @@ function begin(
   other: GoodSlot,
 ): void {
   const currentSize = current.problem === undefined ? current.image.size : 0;
-  const isRevert = isOnTrial && !staged;
   const isBad = current.problem !== undefined;
+  const isFallback = !(staged || isOnTrial || isBad);
+  const isRevert = (isOnTrial && !staged) || isFallback;
   const isForced = isBad && !isRevert && staged !== "perm";
   const { record } = log;
+  const { bytes } = device.hal;
+  const failedIds = (isRevert || isBad) && current.id ? withFailed(bytes, record, current.id) : record.failedIds;
   log.append({
     ...strategy.plan(slot, Math.max(currentSize, other.image.size)),
     operation: isRevert ? "revert" : staged === "test" && !isForced ? "test" : "perm",
     step: "begin",
     hasLeftBadImage: isBad,
-    failedIds: (isRevert || isBad) && current.id ? withFailed(device.hal.bytes, record, current.id) : record.failedIds,
-    unprovenId: isForced ? other.id : record.unprovenId,
+    // An image that is tried again is listed again if it fails again.
+    failedIds: staged ? withoutFailed(bytes, failedIds, other.id) : failedIds,
+    unprovenId: isForced || isFallback ? other.id : record.unprovenId,
   });
 }
 
@@ -91,7 +127,7 @@ function complete({ device, log, buffer }: BootContext, strategy: Strategy, isRe
   const { step, batchStart, activeSlot } = log.record;
   ENCRYPTED_XIP: if (device.mode === "remap") installKeyContext(device, activeSlot, buffer);
   else if (step === "begin" && batchStart === 0) installKeyContext(device, 2, buffer);
-  strategy.carryOut(isResumed);
-  log.append({ step: "done" });
-  return log.record.operation;
+  const operation = strategy.carryOut(isResumed) ? log.record.operation : "none";
+  log.append({ step: "done", operation, isUndoing: false });
+  return operation;
 }

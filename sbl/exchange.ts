@@ -7,15 +7,22 @@
 //
 // A step writes only to the column with the "?", so a step that is cut short is simply done again. One record a step,
 // and not one a sector, keeps the journal's own erases few where a record costs a page.
+//
+// Worn flash never costs the old image. A sector of the swap area that fails is passed over. If any other does, the old
+// image is still whole between the three areas, and is copied back to slot 1.
 import type { Device } from "../common/device.js";
+import { announce } from "../common/events.js";
 import { eraseSector, readFlash, wornOut } from "../common/flash-io.js";
-import { BATCH_SPAN } from "../common/record.js";
+import { BATCH_SPAN, type BootRecord } from "../common/record.js";
 import type { RecordLog } from "../common/record-log.js";
 import { ERASED } from "../hal/flash.js";
+import { messageOf } from "../hal/refusal.js";
 
 type Area = "slot1" | "slot2" | "swap";
+type Batch = Pick<BootRecord, "batchStart" | "batchEnd" | "differing" | "swapCursor">;
 
-export function exchangeSlots(device: Device, log: RecordLog, buffer: Uint8Array, isResumed: boolean): void {
+/** Returns false if it had to put the old image back. */
+export function exchangeSlots(device: Device, log: RecordLog, buffer: Uint8Array, isResumed: boolean): boolean {
   const { hal, map } = device;
   const { sectorSize, pageSize, ecc } = hal.flash.geometry;
   const swapSectors = map.swap.size / sectorSize;
@@ -23,6 +30,10 @@ export function exchangeSlots(device: Device, log: RecordLog, buffer: Uint8Array
   const sectorCount = Math.ceil(length / sectorSize);
   const chunkSize = ecc ? pageSize : Math.min(buffer.length / 2, sectorSize);
   const usedLength = (sector: number): number => Math.min(sectorSize, length - sector * sectorSize);
+  const isOldWanted = log.record.operation !== "revert" && !log.record.hasLeftBadImage;
+  /** The sector that is being copied, and its rank in the batch. */
+  let sectorInHand = 0;
+  let rankInHand = 0;
 
   /** Compares as much of two sectors as `sector` has in use. */
   function isSame(a: number, b: number, sector: number): boolean {
@@ -54,15 +65,29 @@ export function exchangeSlots(device: Device, log: RecordLog, buffer: Uint8Array
     if (isSound && !isSame(from, to, sector)) throw wornOut(to);
   }
 
+  function copyTwiceIfNeeded(from: number, to: number, sector: number): void {
+    try {
+      copySector(from, to, sector);
+    } catch {
+      copySector(from, to, sector);
+    }
+  }
+
   /** Copies the sectors of a batch, and returns how many it has. */
-  function copyBatch(from: Area, to: Area, differing: Uint8Array, batchEnd: number): number {
-    const { batchStart, swapCursor } = log.record;
+  function copyBatch(from: Area, to: Area, { batchStart, batchEnd, differing, swapCursor }: Batch): number {
     const offsetIn = (area: Area, sector: number, rank: number): number =>
       area === "swap"
         ? map.swap.offset + ((swapCursor + rank) % swapSectors) * sectorSize
         : map[area] + sector * sectorSize;
-    const copy = (sector: number, rank: number): void =>
-      copySector(offsetIn(from, sector, rank), offsetIn(to, sector, rank), sector);
+    const copy = (sector: number, rank: number): void => {
+      sectorInHand = sector;
+      rankInHand = rank;
+      try {
+        copyTwiceIfNeeded(offsetIn(from, sector, rank), offsetIn(to, sector, rank), sector);
+      } catch (error) {
+        if (isOldWanted || to === "slot1") throw error;
+      }
+    };
     let rank = 0;
     let lastSkipped = -1;
     for (let sector = batchStart; sector < batchEnd; sector++) {
@@ -94,19 +119,57 @@ export function exchangeSlots(device: Device, log: RecordLog, buffer: Uint8Array
       differing[bit >> 3] |= 1 << (bit & 7);
       count++;
     }
-    copyBatch("slot1", "swap", differing, batchStart + bit);
-    log.append({ step: "move", batchEnd: batchStart + bit, differing });
+    const batch = { batchStart, batchEnd: batchStart + bit, differing, swapCursor: log.record.swapCursor };
+    for (let passedOver = 1; ; passedOver++) {
+      try {
+        copyBatch("slot1", "swap", batch);
+        break;
+      } catch (error) {
+        // The batch ends before the worn sector, or else begins after it.
+        if (rankInHand > 0) {
+          batch.batchEnd = sectorInHand;
+          break;
+        }
+        if (passedOver === swapSectors) throw error;
+        batch.swapCursor = (batch.swapCursor + 1) % swapSectors;
+      }
+    }
+    log.append({ ...batch, step: "move" });
   }
 
-  while (log.record.batchStart < sectorCount) {
-    const { step, differing, batchEnd, swapCursor } = log.record;
-    if (step === "begin") saveBatch();
-    else if (step === "move") {
-      copyBatch("slot2", "slot1", differing, batchEnd);
-      log.append({ step: "restore" });
-    } else {
-      const count = copyBatch("swap", "slot2", differing, batchEnd);
-      log.append({ step: "begin", batchStart: batchEnd, swapCursor: (swapCursor + count) % swapSectors });
+  function exchange(): void {
+    while (log.record.batchStart < sectorCount) {
+      const { step, batchEnd, swapCursor } = log.record;
+      if (step === "begin") saveBatch();
+      else if (step === "move") {
+        copyBatch("slot2", "slot1", log.record);
+        log.append({ step: "restore" });
+      } else {
+        const count = copyBatch("swap", "slot2", log.record);
+        log.append({ step: "begin", batchStart: batchEnd, swapCursor: (swapCursor + count) % swapSectors });
+      }
     }
   }
+
+  /** It writes only to slot 1, so it too is simply done again after a power cut. */
+  function undo(): void {
+    isResumed = false;
+    if (log.record.step !== "begin") copyBatch("swap", "slot1", log.record);
+    for (let sector = 0; sector < log.record.batchStart; sector++) {
+      copyTwiceIfNeeded(map.slot2 + sector * sectorSize, map.slot1 + sector * sectorSize, sector);
+    }
+  }
+
+  if (!log.record.isUndoing) {
+    try {
+      exchange();
+      return true;
+    } catch (error) {
+      if (!isOldWanted) throw error;
+      log.append({ isUndoing: true });
+      announce(hal.console, { event: "rejected", reason: `the swap is undone: ${messageOf(error)}` });
+    }
+  }
+  undo();
+  return false;
 }

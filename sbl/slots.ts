@@ -2,7 +2,9 @@ import { counterFloor, imageId, readImage, slotSource } from "../common/admissio
 import type { Device } from "../common/device.js";
 import type { Slot } from "../common/flash-map.js";
 import type { Image } from "../common/image.js";
+import { readTarget } from "../common/image-target.js";
 import type { RecordLog } from "../common/record-log.js";
+import type { Target } from "../common/target.js";
 import { HashMismatch } from "../common/verify.js";
 import { printable } from "../hal/console.js";
 import { Refusal } from "../hal/refusal.js";
@@ -13,6 +15,7 @@ export interface GoodSlot {
   readonly slot: Slot;
   readonly image: Image;
   readonly id: Uint8Array;
+  readonly target: Target;
   /** With encrypted XIP: it cannot be started, or wholly checked, before its key context is installed. */
   readonly isProvisional: boolean;
   readonly problem?: undefined;
@@ -40,7 +43,8 @@ export function verifySlot({ device, log, buffer }: BootContext, slot: Slot): Go
     const image = readImage(device, source);
     id = imageId(device, source, image);
     const admission = admitSlot(device, slot, source, image, counterFloor(device, log.record), buffer);
-    return { slot, image, id, isProvisional: finish(admission, () => watchdog.feed()) };
+    const isProvisional = finish(admission, () => watchdog.feed());
+    return { slot, image, id, target: readTarget(source, image), isProvisional };
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     console.writeLine(`The image in slot ${slot} is not valid: ${printable(error.message)}`);

@@ -13,7 +13,10 @@ export interface Strategy {
   examine(): Situation;
   /** What the journal must hold to change from the image in `slot` to the other, of which the longer has `length`. */
   plan(slot: Slot, length: number): Partial<BootRecord>;
-  /** Does all that is left of the journalled operation. After a power cut it can be called again. */
-  carryOut(isResumed: boolean): void;
+  /**
+   * Does all that is left of the journalled operation. After a power cut it can be called again.
+   * Returns false if the flash failed, and the image that ran before is back in its place.
+   */
+  carryOut(isResumed: boolean): boolean;
   dropCandidate(): void;
 }

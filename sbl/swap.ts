@@ -12,13 +12,15 @@ export function swapStrategy(device: Device, log: RecordLog, buffer: Uint8Array)
     // The length goes into the journal, because the headers cannot be believed once the slots are half exchanged.
     plan: (_slot, length) => ({ length, batchStart: 0 }),
     carryOut(isResumed) {
-      exchangeSlots(device, log, buffer, isResumed);
+      const isExchanged = exchangeSlots(device, log, buffer, isResumed);
       // The journal is still open, so no state that the trailers pass through here is ever read.
       eraseTrailer(device, 2);
+      if (!isExchanged) return false;
       eraseTrailer(device, 1);
       const { operation } = log.record;
-      if (operation === "revert") return;
-      programTrailer(device, 1, { magic: "good", first: SET, imageOk: operation === "perm" ? SET : UNSET });
+      const imageOk = operation === "perm" ? SET : UNSET;
+      if (operation !== "revert") programTrailer(device, 1, { magic: "good", first: SET, imageOk });
+      return true;
     },
     dropCandidate: () => eraseTrailer(device, 2),
   };

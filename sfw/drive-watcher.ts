@@ -35,7 +35,7 @@ function* watchDrives(hal: Hal, drives: readonly Drive[], updater: Updater): Tas
         hal.console.writeLine(`${name} ${disk ? "inserted" : "removed"}.`);
         if (!disk) continue;
         while (updater.isBusy) yield POLL_MS;
-        yield* updater.install(yield* findFile(withReadErrors(disk), FILE_NAME, hal.bytes));
+        yield* updater.install(yield* findFile(withReadErrors(disk), FILE_NAME, hal.bytes), { origin: drive.kind });
       } catch (error) {
         announce(hal.console, { event: "rejected", reason: `${name}: ${messageOf(error)}` });
         continue;

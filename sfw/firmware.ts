@@ -1,16 +1,19 @@
 import type { Device } from "../common/device.js";
-import { EVENT_PREFIX } from "../common/events.js";
+import { announce, EVENT_PREFIX } from "../common/events.js";
 import { formatVersion } from "../common/version.js";
 import { printable } from "../hal/console.js";
 import { messageOf } from "../hal/refusal.js";
 import type { Task } from "../hal/task.js";
 import type { AppContext, Application } from "./application.js";
 import { Scheduler } from "./scheduler.js";
+import { Supervisor } from "./supervisor.js";
 import { Updater } from "./updater.js";
 
 const DEFAULT_SELF_TEST_LIMIT_MS = 60_000;
 /** Far below the watchdog's timeout. */
 const MAX_SLEEP_MS = 1000;
+/** An application that has run for this long has started, and has left the sources time to work. */
+const STARTED_AFTER_MS = 60_000;
 
 export interface Firmware {
   /** Does a little work, and returns the milliseconds to sleep before the next call. */
@@ -22,8 +25,6 @@ export interface Firmware {
 export interface SourceTask extends Task {
   /** Whether it has work in hand, as opposed to waiting for an offer. */
   isBusy?(): boolean;
-  /** Called just before a failure resets the board. */
-  onFatal?(reason: string): void;
 }
 
 /**
@@ -32,14 +33,28 @@ export interface SourceTask extends Task {
  */
 export type UpdateSource = (device: Device, updater: Updater) => SourceTask | undefined;
 
-/** Runs an application beside the updater. The caller owns the loop, so it can be a timer's as well as a `for`. */
-export function startFirmware(device: Device, application: Application, sources: readonly UpdateSource[]): Firmware {
-  const { hal } = device;
+/**
+ * Runs an application beside the updater. The caller owns the loop, so it can be a timer's as well as a `for`.
+ * Give a function that loads the application, and its top level too is guarded, and left out in a recovery.
+ */
+export function startFirmware(
+  bare: Device,
+  application: Application | (() => Application),
+  sources: readonly UpdateSource[],
+): Firmware {
+  const supervisor = new Supervisor(bare);
+  const hal = { ...bare.hal, system: { ...bare.hal.system, reset: () => supervisor.resetOnPurpose() } };
+  const device = { ...bare, hal };
   const scheduler = new Scheduler(hal.clock);
   const updater = new Updater(device);
   const sourceTasks = sources.flatMap((source) => source(device, updater) ?? []);
+  const isBusy = (): boolean => sourceTasks.some((task) => task.isBusy?.());
+  // Where SFW alone could do nothing, a failure is the whole image's, and SBL deals with it.
+  const canRecover = sourceTasks.length > 0 && device.mode !== "single";
+  const history = { resetCause: hal.resets?.cause(), lastFailure: supervisor.lastFailure };
   const context: AppContext = {
     version: formatVersion(updater.version),
+    ...history,
     updater,
     hal,
     log(text) {
@@ -50,33 +65,61 @@ export function startFirmware(device: Device, application: Application, sources:
     spawn: (task) => scheduler.spawn(task),
   };
 
-  function* limitSelfTest(): Task {
-    yield application.selfTestLimitMs ?? DEFAULT_SELF_TEST_LIMIT_MS;
+  function startSources(): void {
+    for (const task of sourceTasks) scheduler.spawn(task);
+  }
+
+  function* runSourcesAlone(): Task {
+    const { failures, pauseMs } = supervisor;
+    const why = history.lastFailure ? `: ${history.lastFailure.message}` : "";
+    const reason = `the application failed ${failures} times in a row, and waits ${pauseMs / 60_000} minutes for an update${why}`;
+    announce(hal.console, { event: "recovery", reason });
+    startSources();
+    yield pauseMs;
+    while (isBusy() || updater.isBusy) yield MAX_SLEEP_MS;
+    context.log("Trying the application again");
+  }
+
+  function* forgiveOnceStarted(): Task {
+    yield STARTED_AFTER_MS;
+    supervisor.forgive();
+  }
+
+  function* limitSelfTest(limitMs = DEFAULT_SELF_TEST_LIMIT_MS): Task {
+    yield limitMs;
     if (updater.isOnTrial) throw new Error("the self-test took too long");
+  }
+
+  function* tryOut(loaded: Application): Task {
+    if (!supervisor.hasFoundImage) throw new Error("this image was built for another flash map than the device has");
+    scheduler.spawn(limitSelfTest(loaded.selfTestLimitMs));
+    // A task that fails at its first turn must do so before the confirm.
+    yield;
+    const outcome = loaded.selfTest(context);
+    if (typeof outcome === "object" && typeof outcome?.next !== "function") {
+      throw new Error("selfTest must return a boolean, or be a generator function; it cannot be async");
+    }
+    if ((typeof outcome === "object" ? yield* outcome : outcome) !== true) throw new Error("the self-test failed");
+    updater.writeImageOk();
   }
 
   function* main(): Task {
     context.log(`Current image version: ${context.version}`);
-    if (typeof application?.selfTest !== "function")
-      throw new Error("the application's default export has no selfTest");
-    application.start?.(context);
-    for (const task of sourceTasks) scheduler.spawn(task);
-    if (updater.isOnTrial) {
-      scheduler.spawn(limitSelfTest());
-      // A task that fails at its first turn must do so before the confirm.
-      yield;
-      const outcome = application.selfTest(context);
-      if (typeof outcome === "object" && typeof outcome?.next !== "function") {
-        throw new Error("selfTest must return a boolean, or be a generator function; it cannot be async");
-      }
-      if ((typeof outcome === "object" ? yield* outcome : outcome) !== true) throw new Error("the self-test failed");
-      updater.writeImageOk();
-    }
+    const isRecovering = canRecover && supervisor.pauseMs > 0 && !updater.isOnTrial;
+    if (isRecovering) yield* runSourcesAlone();
+    if (canRecover) supervisor.enter("application");
+    const loaded =
+      typeof application === "function" && !("selfTest" in application) ? application() : (application as Application);
+    if (typeof loaded?.selfTest !== "function") throw new Error("the application's default export has no selfTest");
+    loaded.start?.(context);
+    if (!isRecovering) startSources();
+    scheduler.spawn(forgiveOnceStarted());
+    if (updater.isOnTrial) yield* tryOut(loaded);
   }
 
   scheduler.spawn(main());
   return {
-    isBusy: () => sourceTasks.some((task) => task.isBusy?.()),
+    isBusy,
     step() {
       try {
         // Only here, so that a task that never yields lets the watchdog bite.
@@ -84,12 +127,7 @@ export function startFirmware(device: Device, application: Application, sources:
         return Math.min(scheduler.step(), MAX_SLEEP_MS);
       } catch (error) {
         context.log(`Fatal: ${messageOf(error)}`);
-        try {
-          for (const task of sourceTasks) task.onFatal?.(messageOf(error));
-        } catch {
-          // Nothing may stand in the way of the reset.
-        }
-        return hal.system.reset();
+        return supervisor.fail(messageOf(error));
       }
     },
   };

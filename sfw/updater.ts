@@ -1,6 +1,8 @@
 import {
   admitImage,
+  checkFit,
   counterFloor,
+  identifySlot,
   imageId,
   readImage,
   runningSlot,
@@ -14,17 +16,22 @@ import { markConfirmed, markStaged, readFlags } from "../common/flags.js";
 import { BUFFER_LENGTH } from "../common/flash-io.js";
 import { otherSlot, type Slot, slotOffset } from "../common/flash-map.js";
 import type { Image } from "../common/image.js";
-import { hasFailed } from "../common/record.js";
+import { readTarget } from "../common/image-target.js";
 import { RecordLog } from "../common/record-log.js";
+import { type Target, unmetDependency } from "../common/target.js";
+import { UPDATE_TYPES, type UpdateOrigin } from "../common/trailer.js";
 import { compareVersions, formatVersion, type Version } from "../common/version.js";
 import type { ByteSource } from "../hal/byte-source.js";
 import { Refusal } from "../hal/refusal.js";
 import type { Task } from "../hal/task.js";
+import { noteAttempt, reasonToBar } from "./attempts.js";
 import { type ImageWriter, openSlotWriter } from "./image-writer.js";
 
 export interface StageOptions {
   /** Skips the trial: the image is never reverted, whatever it does. */
   readonly permanent?: boolean;
+  /** An image that is built on NXP's SFW confirms itself only if it has this source. "udisk" by default. */
+  readonly origin?: UpdateOrigin;
 }
 
 /** The one install path, whatever the image comes from. Its refusals name their cause, and change no flag. */
@@ -39,13 +46,15 @@ export class Updater {
   constructor(device: Device) {
     this.#device = device;
     this.#idleSlot = otherSlot(runningSlot(device));
-    try {
-      const running = readImage(device, slotSource(device, runningSlot(device)));
-      this.version = running.version;
-      this.#securityCounter = running.securityCounter;
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-    }
+    const running = identifySlot(device, runningSlot(device))?.image;
+    if (!running) return;
+    this.version = running.version;
+    this.#securityCounter = running.securityCounter;
+    // Where SBL does not say what this device is, the image that works on it does.
+    const own = device.target ?? {};
+    const { board, vid, cid, isStrict } = ownTargetOf(device, running);
+    const target = { board: own.board ?? board, vid: own.vid ?? vid, cid: own.cid ?? cid };
+    this.#device = { ...device, target: { ...target, isStrict: own.isStrict || isStrict } };
   }
 
   /** Whether the next reset reverts the running image. */
@@ -71,6 +80,13 @@ export class Updater {
     );
   }
 
+  /** Throws a Refusal unless an image for this target could be installed. */
+  checkTarget(target: Target): void {
+    checkFit(this.#device, target);
+    const problem = unmetDependency(target, this.version);
+    if (problem) throw new Refusal(problem);
+  }
+
   /** Checks the image where it is, so that a bad one costs no erase; then writes and enables it. Reset afterwards. */
   *install(source: ByteSource, options?: StageOptions): Task<Version> {
     this.#claim();
@@ -85,7 +101,7 @@ export class Updater {
         yield;
       }
       writer.close();
-      return yield* this.#stage(buffer, options);
+      return yield* this.#stage(buffer, options, true);
     } finally {
       this.#isBusy = false;
     }
@@ -146,19 +162,45 @@ export class Updater {
     const version = formatVersion(image.version);
     this.checkVersion(image.version);
     const { record } = new RecordLog(device);
-    if (hasFailed(device.hal.bytes, record, imageId(device, source, image))) {
-      throw new Refusal(`this image of ${version} was already tried, and reverted or dropped; sign it again to retry`);
+    const reason = reasonToBar(device, imageId(device, source, image));
+    if (reason !== undefined) {
+      throw new Refusal(
+        `this image of ${version} was already tried, and reverted or dropped; sign it again to retry (${reason})`,
+      );
     }
     // SBL raises its counter to ours at the next boot, just before it looks at the candidate.
     const floor = Math.max(counterFloor(device, record), this.#securityCounter);
     yield* admitImage(device, source, image, floor, buffer, keyContextOf(device, source, image) !== undefined);
+    this.checkTarget(readTarget(source, image));
     return image;
   }
 
-  *#stage(buffer: Uint8Array, options: StageOptions | undefined): Task<Version> {
-    const { version } = yield* this.#check(slotSource(this.#device, this.#idleSlot), buffer);
-    markStaged(this.#device, options?.permanent === true);
-    announce(this.#device.hal.console, { event: "staged", version: formatVersion(version) });
-    return version;
+  /** `wasSound` says that the image passed before it was written, so that a fault now is this copy's. */
+  *#stage(buffer: Uint8Array, options: StageOptions | undefined, wasSound = false): Task<Version> {
+    const device = this.#device;
+    const source = slotSource(device, this.#idleSlot);
+    let image: Image;
+    try {
+      image = yield* this.#check(source, buffer);
+    } catch (error) {
+      if (wasSound && error instanceof Refusal) {
+        error.message += "; it was sound at its source, so that reads unreliably, or the idle slot is worn out";
+      }
+      throw error;
+    }
+    noteAttempt(device, imageId(device, source, image));
+    markStaged(device, options?.permanent === true, UPDATE_TYPES[options?.origin ?? "udisk"]);
+    announce(device.hal.console, { event: "staged", version: formatVersion(image.version) });
+    return image.version;
+  }
+}
+
+/** The first release let through images whose TLVs are now refused, and one that runs must still be able to update. */
+function ownTargetOf(device: Device, running: Image): Target {
+  try {
+    return readTarget(slotSource(device, runningSlot(device)), running);
+  } catch (error) {
+    if (error instanceof Refusal) return {};
+    throw error;
   }
 }

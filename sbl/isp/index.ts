@@ -3,7 +3,7 @@
 import type { Device } from "../../common/device.js";
 import { readFlags } from "../../common/flags.js";
 import { RecordLog } from "../../common/record-log.js";
-import { chooseImage, startImage } from "../boot.js";
+import { chooseImage, reviewLastBoot, startImage } from "../boot.js";
 import type { Channel } from "./channel.js";
 import { COMMANDS } from "./commands.js";
 import { HidChannel } from "./hid-channel.js";
@@ -11,14 +11,18 @@ import type { IspOptions } from "./options.js";
 import { SerialChannel } from "./serial-channel.js";
 import { type Commands, Session } from "./session.js";
 
+/** The least turn that a host gets while the image keeps failing. */
+const RESCUE_MS = 30_000;
+
 /** `boot`, with a turn for a host first. It never returns: with no image it waits for good. */
 export function bootWithIsp(device: Device, options: IspOptions, commands: Commands = COMMANDS): never {
   const host = (timeoutMs: number): boolean => admitHost(device, options, commands, timeoutMs);
-  if (isAtRest(device)) host(options.timeoutMs);
+  const turnMs = Math.max(options.timeoutMs, reviewLastBoot(device) ? RESCUE_MS : 0);
+  if (isAtRest(device)) host(turnMs);
   else {
     const choice = chooseImage(device);
     // A trial that has only now begun must run. After a revert the host has its turn.
-    if (!choice || !isAtRest(device) || !host(options.timeoutMs)) {
+    if (!choice || !isAtRest(device) || !host(turnMs)) {
       startImage(device, choice);
       host(Infinity);
     }

@@ -12,7 +12,6 @@ import { Installer } from "./installer.js";
 import { type Login, MqttClient } from "./mqtt.js";
 import type { Session } from "./session.js";
 import { fromBase64 } from "./text.js";
-import { writeTrialNote } from "./trial-note.js";
 import { backoffMs } from "./waiting.js";
 
 const REST_POLL_MS = 100;
@@ -32,12 +31,7 @@ export interface Protocol {
 
 export function cloudTask(device: Device, updater: Updater, protocol: Protocol): SourceTask {
   const agent = new CloudAgent(device, updater, protocol);
-  return Object.assign(agent.run(), {
-    isBusy: () => agent.isBusy(),
-    onFatal(reason: string) {
-      if (updater.isOnTrial) writeTrialNote(device, reason);
-    },
-  });
+  return Object.assign(agent.run(), { isBusy: () => agent.isBusy() });
 }
 
 class CloudAgent {
@@ -52,7 +46,7 @@ class CloudAgent {
     this.#device = device;
     this.#updater = updater;
     this.#protocol = protocol;
-    this.#installer = new Installer(device, updater);
+    this.#installer = new Installer(device, updater, protocol.access.vendor);
   }
 
   isBusy(): boolean {

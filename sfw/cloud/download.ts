@@ -1,6 +1,7 @@
 import type { Device } from "../../common/device.js";
-import { HEADER_LENGTH, parseHeader } from "../../common/image.js";
+import { parseHeader } from "../../common/image.js";
 import { sha256 } from "../../common/signature.js";
+import { decodeTarget, TARGET_LENGTH, TARGET_OFFSET } from "../../common/target.js";
 import type { ByteSource } from "../../hal/byte-source.js";
 import { messageOf, Refusal } from "../../hal/refusal.js";
 import type { Task } from "../../hal/task.js";
@@ -25,13 +26,15 @@ export class Download {
   readonly #device: Device;
   readonly #updater: Updater;
   readonly #journal: Journal;
-  readonly #header = new Uint8Array(HEADER_LENGTH);
+  /** As far as it tells whom the image is for. */
+  readonly #header: Uint8Array;
   #writer: ImageWriter;
   #crc = 0;
 
   constructor(device: Device, updater: Updater, file: OfferedFile) {
     this.file = file;
     this.size = file.size;
+    this.#header = new Uint8Array(Math.min(TARGET_OFFSET + TARGET_LENGTH, file.size));
     this.#device = device;
     this.#updater = updater;
     this.#journal = new Journal(device, sha256(device.hal, file.seal).subarray(0, FILE_ID_LENGTH), file.size);
@@ -59,7 +62,7 @@ export class Download {
     let rest = data.subarray(this.offset - position);
     this.fetched += rest.length;
     try {
-      if (this.offset < HEADER_LENGTH) rest = this.#takeHeader(rest);
+      if (this.offset < this.#header.length) rest = this.#takeHeader(rest);
       this.#program(rest);
     } catch (error) {
       throw asFailure(error);
@@ -83,13 +86,15 @@ export class Download {
 
   /** The idle slot holds the way back, so nothing is erased for a file whose header rules it out. */
   #takeHeader(data: Uint8Array): Uint8Array {
-    const piece = data.subarray(0, HEADER_LENGTH - this.offset);
+    const piece = data.subarray(0, this.#header.length - this.offset);
     this.#header.set(piece, this.offset);
     this.offset += piece.length;
-    if (this.offset === HEADER_LENGTH) {
+    if (this.offset === this.#header.length) {
       const { version } = parseHeader(this.#header);
       this.file.checkVersion?.(version);
       this.#updater.checkVersion(version);
+      const target = decodeTarget(this.#header.subarray(TARGET_OFFSET));
+      if (target) this.#updater.checkTarget(target);
       this.#journal.clear();
       this.offset = 0;
       this.#program(this.#header);

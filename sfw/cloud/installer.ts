@@ -2,26 +2,23 @@
 //
 //   the offered file is in   so it is                          and the cloud is told
 //   the running slot         installed and confirmed           success
-//   the idle slot            reverted, if SBL lists it so      failure, and why
+//   the idle slot            barred (sfw/attempts.ts)          failure, and why
 //   the idle slot            else downloaded: it is staged     that the trial follows
 //   neither                  downloaded, from where it was     its progress
 import { imageId, readImage, runningSlot, slotCapacity, slotSource } from "../../common/admission.js";
 import type { Device } from "../../common/device.js";
 import { otherSlot } from "../../common/flash-map.js";
 import { HEADER_LENGTH, type Image } from "../../common/image.js";
-import { hasFailed } from "../../common/record.js";
-import { RecordLog } from "../../common/record-log.js";
+import type { UpdateOrigin } from "../../common/trailer.js";
 import { compareVersions, formatVersion } from "../../common/version.js";
 import type { ByteSource } from "../../hal/byte-source.js";
 import { Refusal } from "../../hal/refusal.js";
 import type { Task } from "../../hal/task.js";
+import { reasonToBar } from "../attempts.js";
 import type { Updater } from "../updater.js";
 import { asFailure, Download } from "./download.js";
 import { Failure } from "./failure.js";
 import { type OfferedFile, startsWithFile } from "./offered-file.js";
-import { readTrialNote } from "./trial-note.js";
-
-const UNEXPLAINED = "the watchdog, a reset or a power cut came before it confirmed itself, or SBL refused it";
 
 /** The vendor's part. What these throw passes through. */
 export interface Delivery {
@@ -37,10 +34,12 @@ export class Installer {
   download: Download | undefined;
   readonly #device: Device;
   readonly #updater: Updater;
+  readonly #origin: UpdateOrigin;
   readonly #running: ByteSource;
   readonly #idle: ByteSource;
 
-  constructor(device: Device, updater: Updater) {
+  constructor(device: Device, updater: Updater, origin: UpdateOrigin) {
+    this.#origin = origin;
     this.#device = device;
     this.#updater = updater;
     this.#running = slotSource(device, runningSlot(device));
@@ -65,7 +64,7 @@ export class Installer {
     if (file.wasStaged && compareVersions(image.version, updater.version) < 0) return this.release();
     yield* delivery.beforeStaging(image);
     this.release();
-    yield* local(updater.enableImage());
+    yield* local(updater.enableImage({ origin: this.#origin }));
     hal.console.writeLine("sys rst...");
     hal.system.reset();
   }
@@ -116,11 +115,8 @@ export class Installer {
     if (image.size !== file.size)
       throw new Failure("image", "the file is longer than its image: sign it without --pad");
     file.checkVersion?.(image.version);
-    const id = imageId(device, this.#idle, image);
-    if (hasFailed(device.hal.bytes, new RecordLog(device).record, id)) {
-      const reason = readTrialNote(device, id) ?? UNEXPLAINED;
-      throw new Failure("image", `${formatVersion(image.version)} was reverted: ${reason}`);
-    }
+    const reason = reasonToBar(device, imageId(device, this.#idle, image));
+    if (reason !== undefined) throw new Failure("image", `${formatVersion(image.version)} was reverted: ${reason}`);
     return image;
   }
 }

@@ -6,7 +6,7 @@ import { eraseSector } from "../../common/flash-io.js";
 import { viewOf } from "../../hal/binary.js";
 import type { Hal } from "../../hal/hal.js";
 import type { Task } from "../../hal/task.js";
-import { type RecordKind, readSealed, writeSealed } from "./sealed-record.js";
+import { type RecordKind, readSealed, writeSealed } from "../sealed-record.js";
 
 export const FILE_ID_LENGTH = 12;
 const ENTRY: RecordKind = Object.freeze({ magic: 0x44425358, length: 32 }); // "XSBD"
@@ -52,17 +52,29 @@ export class Journal {
 
   clear(): void {
     const { sectorSize } = this.#hal.flash.geometry;
-    for (let offset = this.#start; offset < this.#end; offset += sectorSize) eraseSector(this.#hal, offset);
     this.#next = this.#start;
+    despiteWear(() => {
+      for (let offset = this.#start; offset < this.#end; offset += sectorSize) eraseSector(this.#hal, offset);
+    });
   }
 
   append({ offset, crc }: Progress): void {
     if (this.#next === this.#end) this.clear();
-    writeSealed(this.#hal, this.#next, ENTRY, (body) => {
-      body.set(this.#fileId);
-      viewOf(body).setUint32(12, offset, true);
-      viewOf(body).setUint32(16, crc, true);
-    });
+    despiteWear(() =>
+      writeSealed(this.#hal, this.#next, ENTRY, (body) => {
+        body.set(this.#fileId);
+        viewOf(body).setUint32(12, offset, true);
+        viewOf(body).setUint32(16, crc, true);
+      }),
+    );
     this.#next += this.#stride;
+  }
+}
+
+function despiteWear(write: () => void): void {
+  try {
+    write();
+  } catch {
+    // Without its journal a download only starts further back after a reset.
   }
 }

@@ -1,30 +1,12 @@
 // The protocols' text, without TextDecoder, which XS lacks. These loops run over messages, never over an image.
+import { decodeText, encodeText } from "../../common/ascii.js";
 import { Refusal } from "../../hal/refusal.js";
 
+export { decodeText, encodeText };
+
 const BASE64 = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-/** Arguments take room on the engine's stack. */
-const DECODE_PIECE = 64;
 /** JSON.parse recurses, and an engine that runs out of stack aborts. */
 const MAX_JSON_CONTAINERS = 64;
-
-/** What is not ASCII becomes "?". */
-export function encodeText(text: string): Uint8Array {
-  const bytes = new Uint8Array(text.length);
-  for (let index = 0; index < text.length; index++) {
-    const code = text.charCodeAt(index);
-    bytes[index] = code < 0x80 ? code : 0x3f;
-  }
-  return bytes;
-}
-
-/** One character a byte. Every field that we act on is ASCII. */
-export function decodeText(bytes: Uint8Array): string {
-  let text = "";
-  for (let offset = 0; offset < bytes.length; offset += DECODE_PIECE) {
-    text += String.fromCharCode(...bytes.subarray(offset, offset + DECODE_PIECE));
-  }
-  return text;
-}
 
 export function toHex(bytes: Uint8Array): string {
   return Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");

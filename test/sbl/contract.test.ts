@@ -53,13 +53,13 @@ describe("remap mode", () => {
   it("staged, on trial, reverted", () => {
     const rig = new Rig(REMAP_BOARD).put(1, OLD);
     rig.run({ disk: diskWith(NEW) });
-    expect([rig.holds(2, NEW), rig.trailer("flag")]).toEqual([true, trailerBytes({ first: 1, magic: true })]);
+    expect([rig.holds(2, NEW), rig.trailer("flag")]).toEqual([true, trailerBytes({ first: 1, pad: 2, magic: true })]);
     const { lines, mock } = rig.run(idle);
     expect(lines).toEqual(expect.arrayContaining(["Remap type: test", "The image now in SECONDARY_SLOT slot"]));
     expect([0xfffff, 0x100000, 0x1fffff, 0x200000].map((at) => mock.translate(at))).toEqual([
       0xfffff, 0x200000, 0x2fffff, 0x200000,
     ]);
-    expect(rig.trailer("flag")).toEqual(trailerBytes({ first: 2, imageOk: 4, magic: true }));
+    expect(rig.trailer("flag")).toEqual(trailerBytes({ first: 2, pad: 2, imageOk: 4, magic: true }));
     expect(rig.run(idle).boots).toEqual([{ event: "boot", version: "1.0.0+0", slot: 1, type: "revert" }]);
     expect(rig.trailer("flag")).toEqual(trailerBytes({ first: 1 }));
   });
@@ -88,11 +88,32 @@ describe("remap mode", () => {
     expect(rig.trailer("flag")).toEqual(trailerBytes({ first: 2, pad: 2, imageOk: 4, magic: true }));
   });
 
+  it.each([
+    [0xff, 2],
+    [1, 1],
+  ])("after a note of %i, puts %i where NXP's confirm left 0", (earlier, expected) => {
+    const rig = new Rig(REMAP_BOARD).put(1, OLD).put(2, makeImage("1.1", { application: nxpApplication }));
+    rig.setTrailer("flag", { first: 1, pad: earlier, magic: true }).run();
+    rig.put(1, makeImage("1.2")).setTrailer("flag", { first: 2, pad: 0, magic: true }).run(idle);
+    expect(rig.trailer("flag")).toEqual(trailerBytes({ first: 1, pad: expected, imageOk: 4, magic: true }));
+  });
+
   it("takes over a device that NXP's SBL left running slot 2, and remembers the slot", () => {
     const rig = new Rig(REMAP_BOARD).put(1, OLD).put(2, NEW).setTrailer("flag", { first: 2, pad: 0 });
     expect(rig.run().story).toEqual(["boot 1.1.0+0 none"]);
     expect(rig.setTrailer("flag", {}).run().story).toEqual(["boot 1.1.0+0 none"]);
   });
+});
+
+it.each(["swap", "remap"])("in %s mode an image on trial finds the source of each update at 0xFFFE4", (mode) => {
+  const rig = new Rig(REMAP_BOARD, { mode }).put(1, OLD);
+  const found = [];
+  const selfTest = () => found.push(rig.array.dump(0xfffe4, 1)[0]) > 0;
+  for (const [minor, drive] of ["sd", "udisk", "sd"].entries()) {
+    const disk = diskWith(makeImage(`2.${minor}`, { application: { selfTest } }));
+    rig.run({ boots: 2, prepare: (mock) => mock.drive(drive).plug(disk) });
+  }
+  expect(found).toEqual([1, 2, 1]);
 });
 
 it.each(BOARDS)("a C application is confirmed on $name, and SBL's own flash and customer data stay", (board) => {

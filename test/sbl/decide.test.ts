@@ -140,7 +140,8 @@ describeWith([corpus()], "images of the two imgtools", () => {
     const keys = [trustedKeyOf(await loadKey(join(CORPUS, "images", key)))];
     for (const board of SETUPS) {
       const { story } = new Rig(board, { keys }).put(1, read(file)).run();
-      expect(story).toEqual([valid ? `boot ${version} none` : "no-image"]);
+      // They are all linked for a flash at this address.
+      expect(story).toEqual([valid && board.flash.base === 0x60000000 ? `boot ${version} none` : "no-image"]);
     }
   });
 });

@@ -1,24 +1,27 @@
 import { createHash } from "node:crypto";
 import { resolve } from "node:path";
 import type { Command } from "commander";
-import { HEADER_LENGTH, IMAGE_MAGIC } from "../../common/image.js";
+import { targetOf } from "../../boards/identity.js";
+import { FLAG_ROM_FIXED, HEADER_LENGTH, IMAGE_MAGIC } from "../../common/image.js";
+import { checkTarget, type Target } from "../../common/target.js";
 import { TRAILER_LENGTH } from "../../common/trailer.js";
+import { compareVersions } from "../../common/version.js";
 import { hex, viewOf } from "../../hal/binary.js";
 import { readInput } from "../../hal/node/files.js";
-import { Refusal } from "../../hal/refusal.js";
+import { messageOf, Refusal } from "../../hal/refusal.js";
 import { UsageError } from "../errors.js";
 import { checkSignature } from "../image/check.js";
 import { type Firmware, formatByName, readFirmwareFile } from "../image/firmware-file.js";
 import { encodeIntelHex } from "../image/intel-hex.js";
 import { isKeyFile, MAX_KEY_FILE_SIZE } from "../image/key-format.js";
 import { loadKey } from "../image/keys.js";
-import { encodeVersion, padImage, type SignOptions, signedBytes, signImage, type TlvEntry } from "../image/sign.js";
+import { whyCannotStart } from "../image/program-check.js";
+import { dependencyTlv, padImage, type SignOptions, signedBytes, signImage, type TlvEntry } from "../image/sign.js";
+import { parseProductIds, targetOfPayload } from "../image/target.js";
 import { decodeText } from "../image/text.js";
 import { examples, type Output, warn, writeOutputs } from "./image-output.js";
 import { type SignFlags, signCommand } from "./sign-options.js";
 
-const TLV_DEPENDENCY = 0x40;
-const FLAG_ROM_FIXED = 0x100;
 const MAX_PART_SIZE = 0xffff;
 const USUAL_SECTOR_SIZE = 4096;
 
@@ -45,7 +48,8 @@ export function addSignCommands(program: Command): void {
 async function makeImage(infile: string, outfile: string, flags: SignFlags): Promise<void> {
   checkFlags(outfile, flags);
   const { bytes: payload, address } = readPayload(infile, flags);
-  const options = await signOptionsOf(flags);
+  const options = { ...(await signOptionsOf(flags)), target: targetFor(payload, flags) };
+  warnOfProgram(infile, payload, flags);
   if (flags.vectorToSign) {
     const signed = signedBytes(payload, options);
     writeOutputs([outfile, flags.vectorToSign === "digest" ? createHash("sha256").update(signed).digest() : signed]);
@@ -57,7 +61,9 @@ async function makeImage(infile: string, outfile: string, flags: SignFlags): Pro
   const signature = provenSignature(image, options);
   if (flags.sigOut !== undefined) outputs.push([flags.sigOut, Buffer.from(signature).toString("base64")]);
   writeOutputs(...outputs);
-  if (flags.dependencies) warn("the dependencies are recorded, but SBL does not check them");
+  if (flags.dependencies?.some(([image]) => image !== 0)) {
+    warn("a device has one image, number 0; a dependency on another is recorded, but not checked");
+  }
   if (flags.slotSize > 0 && image.length > flags.slotSize - USUAL_SECTOR_SIZE) {
     warn("the image reaches the slot's last 4 KiB; in swap mode SBL refuses one that reaches the last sector");
   }
@@ -114,7 +120,7 @@ async function signOptionsOf(flags: SignFlags): Promise<SignOptions> {
       securityCounter === "auto"
         ? version.major * 2 ** 24 + version.minor * 2 ** 16 + version.revision
         : securityCounter,
-    protectedTlvs: [...dependencyTlvs(flags), ...customTlvs(flags)],
+    protectedTlvs: [...(flags.dependencies ?? []).map((entry) => dependencyTlv(...entry)), ...customTlvs(flags)],
     loadAddress: flags.romFixed,
     flags: flags.romFixed ? FLAG_ROM_FIXED : 0,
     publicKeyFormat: flags.publicKeyFormat,
@@ -138,11 +144,24 @@ function readSignature(path: string): Uint8Array {
   return /^[\w+/=\s-]+$/.test(text) ? Buffer.from(text.replace(/\s/g, ""), "base64") : bytes;
 }
 
-function dependencyTlvs({ dependencies = [] }: SignFlags): TlvEntry[] {
-  return dependencies.map(([image, version]) => ({
-    type: TLV_DEPENDENCY,
-    value: Uint8Array.of(image, 0, 0, 0, ...encodeVersion(version)),
-  }));
+/** What a build has put in the payload is a fact, so it outranks the board that is named or configured. */
+function targetFor(payload: Uint8Array, { board, mode, vid, cid, dependencies = [] }: SignFlags): Target {
+  const named = board && targetOf(board, mode);
+  const built = targetOfPayload(payload);
+  try {
+    if (named && built) checkTarget({ ...named, isStrict: false }, built);
+  } catch (error) {
+    warn(`a ${board?.name} as it is configured will refuse the image: ${messageOf(error)}`);
+  }
+  const versions = dependencies.flatMap(([image, version]) => (image === 0 ? version : []));
+  const product = { vid: built?.vid ?? named?.vid, cid: built?.cid ?? named?.cid, ...parseProductIds(vid, cid) };
+  return { ...(built ?? named), ...product, needs: versions.sort(compareVersions).at(-1) };
+}
+
+function warnOfProgram(infile: string, payload: Uint8Array, { board, headerSize, hexAddr }: SignFlags): void {
+  const slot = board ? board.flash.base + board.map.slot1 : hexAddr;
+  const problem = whyCannotStart(payload, slot === undefined ? undefined : slot + headerSize);
+  if (problem) warn(`${infile} cannot start: ${problem}`);
 }
 
 function customTlvs({ customTlv = [], customTlvFile = [] }: SignFlags): TlvEntry[] {

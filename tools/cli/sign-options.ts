@@ -1,10 +1,14 @@
 // The flags of sign and create: those of NXP's imgtool and MCUboot's.
 import { Command, InvalidArgumentError, Option, type ParseOptionsResult } from "commander";
+import type { Board } from "../../boards/board.js";
+import type { Mode } from "../../common/flash-map.js";
 import { HEADER_LENGTH } from "../../common/image.js";
 import type { Version } from "../../common/version.js";
 import { messageOf, Refusal } from "../../hal/refusal.js";
 import { MAX_FIRMWARE_SIZE } from "../image/segments.js";
 import { parseVersion } from "../image/sign.js";
+import { parseSize } from "../image/size.js";
+import { boardOption, modeOption } from "./device-options.js";
 
 export type TaggedText = readonly [tag: number, text: string];
 
@@ -22,6 +26,10 @@ export interface SignFlags {
   readonly customTlv?: readonly TaggedText[];
   readonly customTlvFile?: readonly TaggedText[];
   readonly dependencies?: readonly (readonly [image: number, version: Version])[];
+  readonly vid?: string;
+  readonly cid?: string;
+  readonly board?: Board;
+  readonly mode?: Mode;
   readonly publicKeyFormat: "hash" | "full";
   readonly padSig?: boolean;
   readonly romFixed?: number;
@@ -54,8 +62,6 @@ const REFUSED: readonly (readonly [flags: string, reason: string, ...harmless: s
   ["-L, --load-addr <address>", "SBL runs images in place, not from RAM", "0", "0x0"],
   ["--non-bootable", "SBL has one image, which must boot"],
   ["--boot-record <type>", "SBL does no measured boot"],
-  ["--vid <id>", "SBL would not check a vendor ID"],
-  ["--cid <id>", "SBL would not check an image class"],
 ];
 
 /** Commander has no option with exactly two values, so this joins them into one. */
@@ -78,13 +84,13 @@ export function signCommand(name: string): Command {
     .argument("<outfile>", "the image: Intel HEX if the name ends in .hex, else binary")
     .option("-k, --key <file>", "the private key; without one the image has only a hash")
     .requiredOption("-v, --version <version>", "major[.minor[.revision[+build]]]", versionArgument)
-    .requiredOption(
-      "-H, --header-size <bytes>",
-      "room before the program, usually 0x400",
-      integer(HEADER_LENGTH, 0xffff),
-    )
+    .requiredOption("-H, --header-size <bytes>", "room before the program, usually 0x400", size(HEADER_LENGTH, 0xffff))
     .option("--pad-header", "add that room; without this, the input must start with that many zeros")
-    .requiredOption("-S, --slot-size <bytes>", "the size of the slot", integer(0, MAX_FIRMWARE_SIZE))
+    .requiredOption(
+      "-S, --slot-size <bytes>",
+      "the size of the slot, such as 0x100000 or 512K",
+      size(0, MAX_FIRMWARE_SIZE),
+    )
     .option("-s, --security-counter <number>", "blocks rollback; auto derives it from the version", (text) =>
       text.toLowerCase() === "auto" ? "auto" : integer(0, MAX_WORD)(text),
     )
@@ -95,7 +101,11 @@ export function signCommand(name: string): Command {
     .option("-x, --hex-addr <address>", "the address of the image in a HEX output", integer(0, MAX_WORD))
     .option("--custom-tlv <tag value>", "add a signed TLV: text, or bytes as 0x...; repeatable", taggedText)
     .option("--custom-tlv-file <tag file>", "add a signed TLV from a file; repeatable", taggedText)
-    .option("-d, --dependencies <list>", 'record "(image,version), ...", which SBL does not check', dependencies)
+    .option("-d, --dependencies <list>", '"(0,version)": the least version that the image may replace', dependencies)
+    .option("--vid <id>", "the vendor that the image is for: a domain name or a UUID")
+    .option("--cid <id>", "the product that the image is for: a name or a UUID")
+    .addOption(boardOption())
+    .addOption(modeOption())
     .addOption(choice("--public-key-format <format>", "how the image names its key", "hash", "full").default("hash"))
     .option("--pad-sig", "pad an ECDSA signature to 72 bytes, as NXP's imgtool does")
     .option("-F, --rom-fixed <address>", "record the address that the image is built for", integer(0, MAX_WORD))
@@ -133,6 +143,10 @@ function integer(least: number, most: number): (text: string) => number {
   };
 }
 
+function size(least: number, most: number): (text: string) => number {
+  return (text) => integer(least, most)(String(parseSize(text) ?? text));
+}
+
 export function versionArgument(text: string): Version {
   try {
     return parseVersion(text);
@@ -152,7 +166,7 @@ function dependencies(text: string): SignFlags["dependencies"] {
   const entry = /\(\s*(\d+)\s*,\s*([^\s()]+)\s*\)/g;
   const matches = [...text.matchAll(entry)];
   if (matches.length === 0 || /[^\s,]/.test(text.replace(entry, ""))) {
-    throw new InvalidArgumentError('Write it like "(1,1.2.0), (2,0.9)".');
+    throw new InvalidArgumentError('Write it like "(0,1.2.0)".');
   }
   return matches.map(([, image, least]) => [integer(0, 0xff)(image), versionArgument(least)]);
 }

@@ -6,18 +6,23 @@ import {
   KEY_CONTEXT_OFFSET,
   MAX_TLVS,
   PROTECTED_TLV_MAGIC,
+  TLV_CID,
+  TLV_DEPENDENCY,
   TLV_KEY_HASH,
   TLV_MAGIC,
   TLV_PUBLIC_KEY,
   TLV_SECURITY_COUNTER,
   TLV_SHA256,
+  TLV_VID,
 } from "../../common/image.js";
 import { signatureTlvType } from "../../common/signature.js";
+import { encodeTarget, TARGET_LENGTH, TARGET_OFFSET, type Target } from "../../common/target.js";
 import { encodeTrailer, SET, TRAILER_LENGTH, UNSET } from "../../common/trailer.js";
-import type { Version } from "../../common/version.js";
+import { encodeVersion, type Version } from "../../common/version.js";
 import { hex, viewOf } from "../../hal/binary.js";
 import { Refusal } from "../../hal/refusal.js";
 import { publicKeyBytes, trustedKeyOf } from "./keys.js";
+import { targetOfPayload } from "./target.js";
 
 const DEFAULT_HEADER_SIZE = 0x400;
 const PADDED_ECDSA_LENGTH = 72;
@@ -38,6 +43,8 @@ export interface SignOptions {
   readonly headerFill?: number;
   readonly keyInfo?: Uint8Array;
   readonly securityCounter?: number;
+  /** Which devices it is for. By default, what the payload says. */
+  readonly target?: Target;
   /** They follow the security counter. */
   readonly protectedTlvs?: readonly TlvEntry[];
   readonly loadAddress?: number;
@@ -49,9 +56,9 @@ export interface SignOptions {
   readonly signature?: Uint8Array;
 }
 
-/** major[.minor[.revision[+build]]] */
+/** [v]major[.minor[.revision[+build]]] */
 export function parseVersion(text: string): Version {
-  const match = /^(\d+)(?:\.(\d+)(?:\.(\d+)(?:\+(\d+))?)?)?$/.exec(text);
+  const match = /^[vV]?(\d+)(?:\.(\d+)(?:\.(\d+)(?:\+(\d+))?)?)?$/.exec(text);
   if (!match) throw new Refusal(`"${text}" is not a version; write major.minor.revision+build, such as 1.2 or 1.2.3+4`);
   const [major, minor, revision, build] = match.slice(1).map((part) => Number(part ?? 0));
   if (major > 0xff || minor > 0xff || revision > 0xffff || build > 0xffffffff) {
@@ -60,20 +67,12 @@ export function parseVersion(text: string): Version {
   return { major, minor, revision, build };
 }
 
-export function encodeVersion({ major, minor, revision, build }: Version): Uint8Array {
-  const bytes = Buffer.alloc(8);
-  bytes.writeUInt8(major, 0);
-  bytes.writeUInt8(minor, 1);
-  bytes.writeUInt16LE(revision, 2);
-  bytes.writeUInt32LE(build, 4);
-  return bytes;
-}
-
 /** What the hash and the signature cover: header, payload and protected TLVs. */
 export function signedBytes(payload: Uint8Array, options: SignOptions): Uint8Array {
   const { version, headerSize = DEFAULT_HEADER_SIZE, keyInfo, securityCounter } = options;
   checkRange("header size", headerSize, HEADER_LENGTH, 0xffff);
-  const entries = [...(options.protectedTlvs ?? [])];
+  const target = options.target ?? targetOfPayload(payload);
+  const entries = withTargetTlvs(options.protectedTlvs ?? [], target);
   if (securityCounter !== undefined) {
     checkRange("security counter", securityCounter, 0, 0xffffffff);
     const value = new Uint8Array(4);
@@ -90,6 +89,7 @@ export function signedBytes(payload: Uint8Array, options: SignOptions): Uint8Arr
   header.writeUInt32LE(payload.length, 12);
   header.writeUInt32LE(options.flags ?? 0, 16);
   header.set(encodeVersion(version), 20);
+  if (target?.board && headerSize >= TARGET_OFFSET + TARGET_LENGTH) header.set(encodeTarget(target), TARGET_OFFSET);
   if (keyInfo) {
     const end = KEY_CONTEXT_OFFSET + keyInfo.length;
     if (end > headerSize) {
@@ -98,6 +98,22 @@ export function signedBytes(payload: Uint8Array, options: SignOptions): Uint8Arr
     header.set(keyInfo, KEY_CONTEXT_OFFSET);
   }
   return concat(header, payload, protectedArea);
+}
+
+export function dependencyTlv(image: number, version: Version): TlvEntry {
+  return { type: TLV_DEPENDENCY, value: Uint8Array.of(image, 0, 0, 0, ...encodeVersion(version)) };
+}
+
+/** Adds those of MCUboot's TLVs that `entries` lack. The tags are in imgtool's order: its own rising, then custom ones. */
+function withTargetTlvs(entries: readonly TlvEntry[], { needs, vid, cid }: Target = {}): TlvEntry[] {
+  const named = [
+    needs && dependencyTlv(0, needs),
+    vid && { type: TLV_VID, value: vid },
+    cid && { type: TLV_CID, value: cid },
+  ];
+  const missing = named.flatMap((entry) => (entry && !entries.some(({ type }) => type === entry.type) ? entry : []));
+  const isCustom = ({ type }: TlvEntry): boolean => type > TLV_CID;
+  return [...entries.filter((entry) => !isCustom(entry)), ...missing, ...entries.filter(isCustom)];
 }
 
 export function signImage(payload: Uint8Array, options: SignOptions): Uint8Array {

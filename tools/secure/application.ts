@@ -8,6 +8,7 @@ import { bufferSource } from "../../hal/byte-source.js";
 import { Refusal } from "../../hal/refusal.js";
 import { MAX_ROM_SIGNATURE_LENGTH } from "../../hal/rom.js";
 import { type SignOptions, signImage } from "../image/sign.js";
+import { targetOfPayload } from "../image/target.js";
 import { signProgram } from "./boot-image.js";
 import type { Signer } from "./cms.js";
 import { littleWords, memoryOf, type ReadMemory } from "./fields.js";
@@ -53,7 +54,7 @@ export function signApplication(
   options: ApplicationOptions,
 ): Buffer {
   const { version, securityCounter, keyInfo, inPlace } = options;
-  const header = { version, securityCounter, keyInfo };
+  const header = { version, securityCounter, keyInfo, target: targetOfPayload(payload) };
   if (!inPlace) return addRomSignature(board, signImage(payload, header), signer);
   const { headerSize, entry } = IN_PLACE[bootRomOf(board).format];
   const slot = board.flash.base + board.map.slot1;

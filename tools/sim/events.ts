@@ -16,6 +16,6 @@ export function parseEventLine(line: string): DeviceEvent | undefined {
   if (boot) return { event: "boot", version: boot[1], slot: boot[2] === "1" ? 1 : 2, type: boot[3] as BootType };
   const staged = /^staged: version (\S+)$/.exec(text);
   if (staged) return { event: "staged", version: staged[1] };
-  const rejected = /^rejected: (.*)$/.exec(text);
-  return rejected ? { event: "rejected", reason: rejected[1] } : undefined;
+  const explained = /^(rejected|recovery): (.*)$/.exec(text);
+  return explained ? { event: explained[1] as "rejected" | "recovery", reason: explained[2] } : undefined;
 }

@@ -48,6 +48,7 @@ export function runBoots(
     outcome = undefined;
     lastActivity = -1;
     end = bench.checkBoot?.() === false ? "rom-refused" : executor.boot(isIdle);
+    mock.resets.noteEnd(end);
     if (end !== "reset" && end !== "idle") emit({ event: end });
   }
   emit({ event: "end", flashOps: mock.flash.operations, erasedBytes: mock.flash.erasedBytes });

@@ -1,4 +1,6 @@
 // Runs SBL's TypeScript, and then the script that it finds in flash. ECMAScript alone.
+import { targetOf } from "../../boards/identity.js";
+import { changeBootState } from "../../common/boot-state.js";
 import type { Device } from "../../common/device.js";
 import { readFlash } from "../../common/flash-io.js";
 import { DESCRIPTOR_LENGTH, parseDescriptor } from "../../common/payload.js";
@@ -26,13 +28,23 @@ export function unguarded(work: () => void): boolean {
 }
 
 /** To see what SBL alone does: every payload resets the board at once. */
-export const RUNS_NOTHING: Sandbox = { load: () => ({ start: ({ hal }) => hal.system.reset() }), guard: unguarded };
+export const RUNS_NOTHING: Sandbox = { load: () => ({ start: resetOnPurpose }), guard: unguarded };
+
+function resetOnPurpose({ hal }: Device): never {
+  changeBootState(hal, { stage: "idle" });
+  return hal.system.reset();
+}
+
+/** What SBL and SFW are given on this bench. */
+export function deviceOn({ board, mock, mode, keys, equip }: Bench): Device {
+  const plain: Device = { hal: mock.hal, map: board.map, mode, keys, target: targetOf(board) };
+  return equip?.(plain) ?? plain;
+}
 
 export function createScriptExecutor(bench: Bench, sandbox: Sandbox): Executor {
-  const { board, mock, mode, keys, equip, bootloader = boot } = bench;
+  const { mock, bootloader = boot } = bench;
   const { hal, processor, clock } = mock;
-  const plain: Device = { hal, map: board.map, mode, keys };
-  const device = equip?.(plain) ?? plain;
+  const device = deviceOn(bench);
 
   function readMapped(offset: number, length: number): Uint8Array {
     const bytes = new Uint8Array(length);

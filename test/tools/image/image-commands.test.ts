@@ -125,7 +125,7 @@ describe("sign", () => {
     ["--sig-out nowhere/sig", 1, "cannot write nowhere/sig"],
     ["--sig-out .", 1, "cannot write ."],
     ["-v 1.256", 2, "does not fit"],
-    ["-v v1.2", 2, "not a version"],
+    ["-v r1.2", 2, "not a version"],
     ["-H 31", 2, "from 32"],
     ["-H 0400", 2, "decimal or with 0x"],
     ["-s 0x100000000", 2, "0xffffffff"],

@@ -4,6 +4,7 @@ import type { Board } from "../../../boards/board.js";
 import { findSeal, SEAL_MAGIC, TLV_SEAL_HASH, TLV_SEAL_SIGNATURE } from "../../../common/encrypted-image.js";
 import { imageCapacity } from "../../../common/flash-map.js";
 import { type Image, KEY_CONTEXT_OFFSET, parseImage, TLV_MAGIC, type Tlv } from "../../../common/image.js";
+import { readTarget } from "../../../common/image-target.js";
 import { HashMismatch } from "../../../common/verify.js";
 import { hex } from "../../../hal/binary.js";
 import { bufferSource } from "../../../hal/byte-source.js";
@@ -108,7 +109,8 @@ function signAgain(board: Board, engine: Engine, bytes: Uint8Array, image: Image
   payload.set(bytes.subarray(headerSize, payloadEnd));
   const keyInfo = kept ?? createContext(board, engine, headerSize, Math.min(end, regionLimit(board)));
   const protectedTlvs = entriesOf(bytes, image, true);
-  return signImage(payload, { key, version, headerSize, keyInfo, protectedTlvs, loadAddress, flags });
+  const target = readTarget(bufferSource(bytes), image);
+  return signImage(payload, { key, target, version, headerSize, keyInfo, protectedTlvs, loadAddress, flags });
 }
 
 /** Returns the signed part of the image. */

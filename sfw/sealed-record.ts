@@ -1,9 +1,9 @@
-// The frame of what the cloud sources keep in flash:  0 magic   4 format   8 the body   last 4 bytes: CRC-32
+// The frame of what SFW keeps in flash:  0 magic   4 format   8 the body   last 4 bytes: CRC-32
 // These records are only aids. One that is torn, overwritten or of another format reads as absent.
 
-import { programField, readFlash } from "../../common/flash-io.js";
-import { viewOf } from "../../hal/binary.js";
-import type { Hal } from "../../hal/hal.js";
+import { programField, readFlash } from "../common/flash-io.js";
+import { viewOf } from "../hal/binary.js";
+import type { Hal } from "../hal/hal.js";
 
 const FORMAT = 1;
 const BODY_OFFSET = 8;
