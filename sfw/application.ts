@@ -1,11 +1,17 @@
 import type { Hal } from "../hal/hal.js";
+import type { ResetCause } from "../hal/resets.js";
 import type { Task } from "../hal/task.js";
+import type { Failure } from "./supervisor.js";
 import type { Updater } from "./updater.js";
 
 /** What the firmware gives an application. */
 export interface AppContext {
   /** Of the running image, such as "1.2.0+0". */
   readonly version: string;
+  /** Why this boot began. A failure's own reset is "software". Undefined where the build has no driver for it. */
+  readonly resetCause: ResetCause | undefined;
+  /** The latest exception, hang or fault of any image on this device. It outlasts a power cut and an update. */
+  readonly lastFailure: Failure | undefined;
   readonly updater: Updater;
   readonly hal: Hal;
   /** Prints one line, with any control codes replaced. */
