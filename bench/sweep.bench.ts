@@ -3,7 +3,8 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { randomBytes } from "../test/support/rig.js";
-import { DEMO_APPLICATION, specifier } from "../tools/build/bundle.js";
+import { DEMO_APPLICATION } from "../tools/build/application.js";
+import { specifier } from "../tools/build/bundle.js";
 import { createVirtualBoard } from "../tools/testing/index.js";
 
 const IMAGE_SIZE = 64 * 1024;

@@ -1,22 +1,16 @@
-import type { Board } from "./board.js";
-import { evkbmimxrt1050 } from "./evkbmimxrt1050/board.js";
-import { evkmimxrt500 } from "./evkmimxrt500/board.js";
-import { evkmimxrt600 } from "./evkmimxrt600/board.js";
-import { evkmimxrt1010 } from "./evkmimxrt1010/board.js";
-import { evkmimxrt1020 } from "./evkmimxrt1020/board.js";
-import { evkmimxrt1060 } from "./evkmimxrt1060/board.js";
-import { evkmimxrt1064 } from "./evkmimxrt1064/board.js";
-import { evkmimxrt1170 } from "./evkmimxrt1170/board.js";
-import { lpc55s69 } from "./lpc55s69/board.js";
+import { CHIPS } from "../hal/nxp/chips/index.js";
+import { Refusal } from "../hal/refusal.js";
+import * as definitions from "./all.js";
+import { type Board, boardOf } from "./board.js";
 
-export const BOARDS: readonly Board[] = [
-  evkmimxrt1010,
-  evkmimxrt1020,
-  evkbmimxrt1050,
-  evkmimxrt1060,
-  evkmimxrt1064,
-  evkmimxrt1170,
-  evkmimxrt500,
-  evkmimxrt600,
-  lpc55s69,
-];
+const chipOrder = Object.keys(CHIPS);
+
+export const BOARDS: readonly Board[] = Object.values(definitions)
+  .map((definition) => boardOf(definition))
+  .sort((a, b) => chipOrder.indexOf(a.chip.name) - chipOrder.indexOf(b.chip.name));
+
+export function boardNamed(name: string): Board {
+  const board = BOARDS.find((candidate) => candidate.name === name.toLowerCase());
+  if (board) return board;
+  throw new Refusal(`board: expected a .ts file, or one of ${BOARDS.map((known) => known.name).join(", ")}`);
+}

@@ -1,5 +1,5 @@
-import type { RamRegion } from "../boards/arm-target.js";
 import type { Bus } from "../hal/nxp/bus.js";
+import type { RamRegion } from "../hal/nxp/chip.js";
 import { runSequence } from "../hal/nxp/run-sequence.js";
 import { type AccessSize, hex, ModelError } from "./chip-model.js";
 import { ACCESS_MS, type Soc } from "./soc.js";

@@ -1,46 +1,47 @@
-// Puts a board's drivers and the natives together. The build generates the few lines that name the board and program.
+// Puts a board's drivers and the natives together. Both entry points start here.
+import * as own from "xsboot:board";
+import * as chip from "xsboot:chip";
+import * as product from "xsboot:product";
 import type { Device } from "../common/device.js";
 import { type BuildInfo, readInfo } from "../common/info-block.js";
 import { DESCRIPTOR_LENGTH, parseDescriptor } from "../common/payload.js";
+import { withRomAuthority } from "../common/rom/authority.js";
 import { printable } from "../hal/console.js";
-import type { FlashGeometry, FlashMap } from "../hal/flash.js";
 import type { Hal } from "../hal/hal.js";
 import { nativeCrypto } from "../hal/native-crypto.js";
-import type { Attach, BoardSupport, OpenBoard } from "../hal/nxp/board-support.js";
+import type { Attach, BoardSupport } from "../hal/nxp/board-support.js";
 import type { Main, Natives } from "./natives.js";
 
-export interface Wiring {
-  readonly openBoard: OpenBoard;
-  readonly attachments: readonly Attach[];
-  readonly flash: FlashGeometry;
-  readonly map: FlashMap;
-  /** The addresses at which to look for an info block, in order. */
-  readonly infoAddresses: readonly number[];
-}
-
-/** `run` may return only when there is nothing left to do. */
-export function mainOf(
-  { openBoard, attachments, flash, map, infoAddresses }: Wiring,
-  run: (device: Device) => void,
-): Main {
+/**
+ * `drivers` are the program's, and `attachOwn` is what the user's board adds to this program alone.
+ * `run` may return only when there is nothing left to do.
+ */
+export function mainOf(drivers: () => Attach[], attachOwn: Attach | undefined, run: (device: Device) => void): Main {
   return (natives, failure) => {
-    const board = openBoard(natives.bus, flash);
+    const board = chip.openBoard(natives.bus, product.flash, product.console);
     if (failure !== undefined) {
       board.console.writeLine(`Fatal: ${printable(failure)}`);
       board.reset();
     }
     let info: BuildInfo | undefined;
-    for (const address of infoAddresses) info ??= readInfo(natives.bus, address);
+    for (const address of product.infoAddresses) info ??= readInfo(natives.bus, address);
     if (!info) throw new Error("SBL has no info block that this firmware can read");
+    // An image for another map must not write where that one has its slots.
+    const map = info.map ? { ...info.map, customer: product.map.customer } : product.map;
+    const attachments = drivers();
+    ENCRYPTED_XIP: attachments.unshift(chip.encryptedXip(product.flash));
+    ROM_VERIFY: attachments.push(chip.rom());
     let hal = halOf(natives, board);
-    for (const attach of attachments) hal = attach(natives.bus, hal, map);
-    run({ hal, map, mode: info.mode, keys: info.keys, engine: info.engine });
+    for (const attach of [...attachments, own.attach, attachOwn]) if (attach) hal = attach(natives.bus, hal, map);
+    let device: Device = { ...info, hal, map };
+    ROM_VERIFY: device = withRomAuthority(device);
+    run(device);
     for (;;) board.clock.sleep(1000);
   };
 }
 
 function halOf(natives: Natives, board: BoardSupport): Hal {
-  const { flash, remap, watchdog, console, clock } = board;
+  const { flash, remap, watchdog, console, clock, resets } = board;
   const { bus, bytes, processor } = natives;
   function jump(payloadOffset: number): never {
     const address = flash.geometry.base + payloadOffset;
@@ -50,6 +51,19 @@ function halOf(natives: Natives, board: BoardSupport): Hal {
     board.prepareJump();
     return isBytecode ? processor.runProgram(address + DESCRIPTOR_LENGTH) : processor.jump(address);
   }
+  const calendar = { epochMs: undefined };
   const system = { reset: () => board.reset(), jump };
-  return { flash, remap, watchdog, console, clock, system, crypto: nativeCrypto(natives), bytes, drives: [] };
+  return {
+    flash,
+    remap,
+    watchdog,
+    console,
+    clock,
+    resets,
+    calendar,
+    system,
+    crypto: nativeCrypto(natives),
+    bytes,
+    drives: [],
+  };
 }

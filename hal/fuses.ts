@@ -20,6 +20,22 @@ export interface FuseMap {
   readonly hasWordLocks: boolean;
 }
 
+export interface FuseFacts {
+  readonly map: FuseMap;
+  /** The chip enforces these, so only its mock needs them. */
+  readonly locks: readonly FuseLock[];
+}
+
+export function fuseLock(
+  denies: FuseLock["denies"],
+  word: number,
+  mask: number,
+  first: number,
+  last = first,
+): FuseLock {
+  return { denies, word, mask, range: [first, last] };
+}
+
 /** One-time programmable words of 32 bits. Both methods throw when the part refuses. */
 export interface Fuses {
   readonly map: FuseMap;

@@ -1,4 +1,5 @@
 import type { ByteOps } from "./bytes.js";
+import type { Calendar } from "./calendar.js";
 import type { Clock } from "./clock.js";
 import type { Console } from "./console.js";
 import type { MonotonicCounter } from "./counter.js";
@@ -6,6 +7,8 @@ import type { Crypto } from "./crypto.js";
 import type { Drive } from "./drive.js";
 import type { Flash } from "./flash.js";
 import type { Fuses } from "./fuses.js";
+import type { Gpio } from "./gpio.js";
+import type { I2cBus } from "./i2c.js";
 import type { HidLink, SerialLink } from "./isp-links.js";
 import type { Network } from "./network.js";
 import type { ProtectedPages } from "./protected-pages.js";
@@ -39,6 +42,11 @@ export interface Hal {
   readonly xip?: EncryptedXip;
   /** Only in a build that has a cloud source. */
   readonly network?: Network;
+  /** Only in firmware whose application uses `device`. The buses are in the order of `gpio.pinout.i2c`. */
+  readonly gpio?: Gpio;
+  readonly i2c?: readonly I2cBus[];
+  /** Shared by the application's `Date` and whatever sets the time. */
+  readonly calendar?: Calendar;
   /** What ISP listens on. */
   readonly serialLink?: SerialLink;
   readonly hidLink?: HidLink;

@@ -1,17 +1,19 @@
 // What the manifests say, under `config.xsboot`.
+
 import config from "mc/config";
 import Modules from "modules";
-import type { Board } from "../boards/board.js";
+import type { BoardFacts } from "../boards/board.js";
 import type { CloudAccess } from "../common/cloud-access.js";
 import { type BuildInfo, readInfo } from "../common/info-block.js";
 import { viewOf } from "../hal/binary.js";
 import type { DriveKind } from "../hal/drive.js";
 import type { IspOptions } from "../sbl/isp/options.js";
 import type { Application } from "../sfw/index.js";
+import { applicationOf } from "../sfw/plain-application.js";
 
 /** From a board's manifest. */
 export interface ZephyrSettings {
-  readonly board: Board;
+  readonly board: BoardFacts;
   /** The node label of the console's UART. */
   readonly console: string;
   /** The module that drives the watchdog and the remap, and what it needs to know. */
@@ -38,6 +40,7 @@ export interface Settings {
   readonly link?: string;
   /** From the platform's manifest: the module whose default export starts the updater. */
   readonly updater: string;
+  readonly boards?: readonly BoardFacts[];
   readonly zephyr?: ZephyrSettings;
 }
 
@@ -62,15 +65,6 @@ export function configuredInfo(): BuildInfo | undefined {
   return readInfo(memory, 0);
 }
 
-/** How long an application that has no self-test must run before it is confirmed. */
-const SETTLING_MS = 10_000;
-
 export function configuredApplication(): Application {
-  if (settings.application) return defaultExportOf(settings.application);
-  return {
-    *selfTest() {
-      yield SETTLING_MS;
-      return true;
-    },
-  };
+  return settings.application ? defaultExportOf(settings.application) : applicationOf();
 }

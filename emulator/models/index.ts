@@ -12,9 +12,13 @@ import { withUdisk } from "./usb/index.js";
 const MODELS: ChipModels = { ...IMXRT_MODELS, ...M33_MODELS };
 const ADD_ONS: readonly AddOn[] = [withMemoryPower, withSdSlot(), withUdisk, withPrince, withFuses];
 
+export function hasModel(boardName: string): boolean {
+  return Object.hasOwn(MODELS, boardName);
+}
+
 /** A chip that has just been powered. */
 export function chipModelOf({ name }: Board): ChipModel {
-  if (!Object.hasOwn(MODELS, name)) throw new Refusal(`the CPU emulator has no model of ${name}: run it without --cpu`);
+  if (!hasModel(name)) throw new Refusal(`the CPU emulator has no model of ${name}: run it without --cpu`);
   return MODELS[name]();
 }
 

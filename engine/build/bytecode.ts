@@ -80,6 +80,26 @@ export function functionLengths(program: Uint8Array, set: InstructionSet): Map<n
   return lengths;
 }
 
+/**
+ * `outer` ends in a call whose argument is `null`, and `inner` is one function expression. The result is as if they had
+ * been compiled together, with that function as the argument. No jump spans the place, so nothing else has to move.
+ */
+export function withArgument(outer: Script, inner: Script, set: InstructionSet): Script {
+  const place = [...instructions(outer, set)].findLast(({ mnemonic }) => mnemonic === "NULL")?.at;
+  const code = Buffer.from(inner.code);
+  const all = [...instructions(inner, set)];
+  const start = all.find(({ mnemonic }) => mnemonic === "CONSTRUCTOR_FUNCTION")?.at;
+  const end = all.findLast(({ mnemonic }) => mnemonic === "SET_RESULT")?.at;
+  if (place === undefined || start === undefined) throw new Error("the scripts are not a call and a function");
+  for (const { at, name } of all) {
+    if (name !== undefined) code.writeUInt16LE(outer.names.length + code.readUInt16LE(at + 1), at + 1);
+  }
+  return {
+    names: [...outer.names, ...inner.names],
+    code: Buffer.concat([outer.code.subarray(0, place), code.subarray(start, end), outer.code.subarray(place + 1)]),
+  };
+}
+
 /** For code that uses `new` with classes alone: other functions then need no `prototype` object. */
 export function withoutPrototypes(script: Script, set: InstructionSet): Script {
   const code = Uint8Array.from(script.code);

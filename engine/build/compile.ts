@@ -9,6 +9,7 @@ import {
   type InstructionSet,
   linkProgram,
   type Script,
+  withArgument,
   withoutPrototypes,
 } from "./bytecode.js";
 import { fingerprint, remembered, rememberedOnce, sourcesOf } from "./cache.js";
@@ -55,6 +56,10 @@ export class BytecodeCompiler {
 
   findAbsentUse(script: Script, edition: Edition): AbsentUse | undefined {
     return findAbsentUse(script, this.#facts.instructionSet, this.#facts.globals, edition);
+  }
+
+  withArgument(outer: Script, inner: Script): Script {
+    return withArgument(outer, inner, this.#facts.instructionSet);
   }
 
   /** The body of a bytecode-only image. The script's result is its main function. */

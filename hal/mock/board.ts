@@ -1,6 +1,8 @@
 import type { ByteOps } from "../bytes.js";
+import type { Calendar } from "../calendar.js";
 import type { Crypto } from "../crypto.js";
 import type { DriveKind } from "../drive.js";
+import type { Pinout } from "../gpio.js";
 import type { Hal } from "../hal.js";
 import { portableBytes } from "./bytes.js";
 import { MockCables } from "./cables.js";
@@ -12,6 +14,8 @@ import { MockDrive } from "./drive.js";
 import { MockFlash } from "./flash.js";
 import type { FlashArray } from "./flash-array.js";
 import type { MockFuses } from "./fuses.js";
+import { MockGpio, MockPins } from "./gpio.js";
+import { MockI2cBus, MockI2cWires } from "./i2c.js";
 import { MockHidLink, MockSerialLink } from "./isp-links.js";
 import { MockProcessor } from "./processor.js";
 import type { MockProtectedPages } from "./protected-pages.js";
@@ -26,6 +30,7 @@ export interface MockBoardOptions {
   readonly array: FlashArray;
   readonly canRemap: boolean;
   readonly drives: readonly DriveKind[];
+  readonly pinout?: Pinout;
   readonly counter?: MockCounter;
   readonly crypto?: Crypto;
   readonly bytes?: ByteOps;
@@ -42,6 +47,9 @@ export class MockBoard {
   readonly watchdog = new MockWatchdog(this.processor, this.clock);
   readonly resets = new MockResets(this.processor, this.clock);
   readonly cables = new MockCables(this.processor, this.clock);
+  readonly pins = new MockPins();
+  /** In the order of the pinout. */
+  readonly i2c: readonly MockI2cWires[];
   readonly flash: MockFlash;
   readonly remap: MockRemap | undefined;
   readonly drives: readonly MockDrive[];
@@ -50,10 +58,13 @@ export class MockBoard {
   readonly hal: Hal;
   onLine: ((text: string) => void) | undefined;
   cipher: FlashCipher | undefined;
+  readonly #gpio: MockGpio | undefined;
+  readonly #buses: readonly MockI2cBus[];
+  readonly #calendar: Calendar = { epochMs: undefined };
   readonly #startCipher: MockBoardOptions["startCipher"];
 
   constructor(options: MockBoardOptions) {
-    const { array, canRemap, drives, counter, crypto = portableCrypto, fuses, protectedPages } = options;
+    const { array, canRemap, drives, counter, crypto = portableCrypto, fuses, protectedPages, pinout } = options;
     this.#startCipher = options.startCipher;
     const { processor, clock, watchdog } = this;
     this.flash = new MockFlash(array, processor, clock);
@@ -61,7 +72,13 @@ export class MockBoard {
     this.drives = drives.map((kind) => new MockDrive(kind, clock));
     this.fuses = fuses;
     this.protectedPages = protectedPages;
+    this.i2c = (pinout?.i2c ?? []).map(() => new MockI2cWires());
+    this.#gpio = pinout && new MockGpio(pinout, this.pins, processor);
+    this.#buses = this.i2c.map((wires) => new MockI2cBus(wires, clock));
     this.hal = {
+      gpio: this.#gpio,
+      i2c: this.#buses,
+      calendar: this.#calendar,
       flash: this.flash,
       remap: this.remap,
       drives: this.drives,
@@ -99,6 +116,9 @@ export class MockBoard {
     this.watchdog.disarm();
     this.resets.restart();
     this.cables.reset();
+    this.#gpio?.reset();
+    for (const bus of this.#buses) bus.reset();
+    this.#calendar.epochMs = undefined;
     if (!this.#startCipher) return;
     this.cipher = this.#startCipher(this);
     Object.assign(

@@ -2,6 +2,7 @@
 import { encodeLut, type Lut } from "./flexspi-lut.js";
 
 export const FCB_SIZE = 512;
+export const LUT_OFFSET = 0x80;
 
 // Bits of controllerMiscOption.
 export const DIFFERENTIAL_CLOCK = 1 << 0;
@@ -44,7 +45,7 @@ export function encodeFcb(config: FlashConfig): Uint8Array {
   put(0x044, SERIAL_NOR | (config.sflashPadType << 8) | (config.serialClkFreq << 16));
   put(0x050, config.sflashA1Size);
   put(0x058, config.sflashB1Size);
-  bytes.set(encodeLut(config.lookupTable), 0x080);
+  bytes.set(encodeLut(config.lookupTable), LUT_OFFSET);
   put(0x1c0, config.pageSize);
   put(0x1c4, config.sectorSize);
   put(0x1c8, config.ipcmdSerialClkFreq);

@@ -32,16 +32,3 @@ export function encodeLut(lut: Lut): Uint8Array {
   }
   return new Uint8Array(instructions.buffer);
 }
-
-/** What the EVKs' quad SPI parts (ISSI, Adesto, Winbond) all understand. */
-export function quadNorLut(): Lut {
-  return {
-    [LUT_READ]: [CMD + 0xeb, ROW_ADDRESS + QUAD + 24, DUMMY + QUAD + 6, READ + QUAD + 4],
-    [LUT_READ_STATUS]: [CMD + 0x05, READ + 4],
-    [LUT_WRITE_ENABLE]: [CMD + 0x06],
-    [LUT_ERASE_SECTOR]: [CMD + 0x20, ROW_ADDRESS + 24],
-    [LUT_ERASE_BLOCK]: [CMD + 0xd8, ROW_ADDRESS + 24],
-    [LUT_PROGRAM]: [CMD + 0x02, ROW_ADDRESS + 24, WRITE + 4],
-    [LUT_ERASE_CHIP]: [CMD + 0x60],
-  };
-}

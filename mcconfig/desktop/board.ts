@@ -1,5 +1,5 @@
 // A board of mocks that runs SBL, and then the SFW of this build, whatever image SBL chose. ECMAScript alone.
-import type { Board } from "../../boards/board.js";
+import type { BoardFacts } from "../../boards/board.js";
 import type { Device } from "../../common/device.js";
 import type { Mode } from "../../common/flash-map.js";
 import type { Kernels, TrustedKey } from "../../common/signature.js";
@@ -15,7 +15,7 @@ import { boot } from "../../sbl/boot.js";
 import type { Firmware } from "../../sfw/firmware.js";
 
 export interface DesktopOptions {
-  readonly board: Board;
+  readonly board: BoardFacts;
   readonly mode: Mode;
   readonly keys: readonly TrustedKey[];
   /** What slot 1 holds at first. */

@@ -1,5 +1,5 @@
 // An update and a revert, in virtual time. ECMAScript alone, so that Node can tell the same story.
-import type { Board } from "../../boards/board.js";
+import type { BoardFacts } from "../../boards/board.js";
 import { memoryDisk } from "../../hal/mock/drive.js";
 import { fatImage } from "../../hal/mock/fat-image.js";
 import { demoApplication } from "../../sfw/demo.js";
@@ -16,7 +16,7 @@ function releases(): Application {
   return { ...demo, selfTest: (context) => context.version !== BROKEN_VERSION && demo.selfTest(context) };
 }
 
-export function tellStory(board: Board, real: DesktopOptions["real"], signer: Signer): void {
+export function tellStory(board: BoardFacts, real: DesktopOptions["real"], signer: Signer): void {
   const desktop = new DesktopBoard({
     board,
     mode: board.defaultMode,

@@ -1,7 +1,6 @@
 // The files that a user flashes, executed on every board's model.
 import { readFileSync } from "node:fs";
 import { beforeAll, describe, expect, it } from "vitest";
-import { armTargetOf } from "../../boards/arm-targets.js";
 import { BOARDS } from "../../boards/index.js";
 import { mimxrt1176 } from "../../emulator/models/imxrt/facts.js";
 import { imxrtModel } from "../../emulator/models/imxrt/index.js";
@@ -89,7 +88,7 @@ describeWith(ARM_RUN, "sbl.bin and sfw.bin", () => {
       const program = compileC(readFileSync(packagePath("test/emulator/application.c"), "utf8"), {
         core: board.core,
         address: board.flash.base + board.map.slot1 + 0x400,
-        ram: armTargetOf(board).ram[0].address,
+        ram: board.chip.ram[0].address,
         uart: UARTS[board.name] ?? lpuart(0x40184000),
       });
       const image = signImage(program, { key: firmware.key, version: parseVersion("2.0.0") });

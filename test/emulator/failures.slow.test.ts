@@ -1,6 +1,5 @@
 // Whatever goes wrong in the firmware, the board resets: it never hangs, and never starts an unverified image.
 import { beforeAll, describe, expect, it } from "vitest";
-import { armTargetOf } from "../../boards/arm-targets.js";
 import { INFO_OFFSET } from "../../common/info-block.js";
 import { parseVersion, signImage } from "../../tools/image/sign.js";
 import type { Firmware } from "../support/arm-firmware.js";
@@ -74,7 +73,7 @@ describeWith(ARM_RUN, "a failure", () => {
 
     it("resets on an uncaught exception in SBL", () => {
       const bytes = Buffer.from(firmware.files["sbl.bin"]);
-      bytes[armTargetOf(firmware.board).vectorOffset + INFO_OFFSET] ^= 1;
+      bytes[firmware.board.chip.boot.vectorOffset + INFO_OFFSET] ^= 1;
       const { story, lines } = withSbl(bytes).run({ boots: 2 });
       expect(story).toEqual([]);
       expect(lines).toEqual(Array(2).fill(expect.stringMatching(/^Fatal: .*no info block/)));

@@ -1,11 +1,12 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { evkmimxrt1060 as m7 } from "../../boards/evkmimxrt1060/board.js";
-import { lpc55s69 as m33 } from "../../boards/lpc55s69/board.js";
+import { boardNamed } from "../../boards/index.js";
 import { packagePath } from "../../hal/node/files.js";
 import { describeWith } from "../support/needs.js";
 import { cpuNeeds } from "./c-program.js";
 import { runToy } from "./toy-chip.js";
+
+const [m7, m33] = ["evkmimxrt1060", "lpc55s69"].map(boardNamed);
 
 const main = (body) => `int main(void) { ${body} }`;
 const hexLines = (...values) => values.map((value) => value.toString(16).padStart(8, "0"));

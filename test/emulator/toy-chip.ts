@@ -1,8 +1,8 @@
 // The least chip with which the machine itself can be tested, apart from the boards' models and drivers.
 
+import { emulate } from "../../emulator/executor.js";
 import { registerBlock } from "../../emulator/registers.js";
 import { createBench } from "../../tools/sim/bench.js";
-import { createCpuExecutor } from "../../tools/sim/cpu-executor.js";
 import { compileC } from "./c-program.js";
 
 const RAM = 0x20000000;
@@ -65,6 +65,6 @@ export function runToy(board, source, { contents = {}, prepare, ...observer } = 
   prepare?.(mock);
   const lines = [];
   mock.onLine = (text) => lines.push(text);
-  const end = createCpuExecutor(bench, { ...observer, model: TOY_MODEL }).boot(() => false);
+  const end = emulate(bench, TOY_MODEL, observer).boot(() => false);
   return { end, lines, ms: mock.clock.time };
 }

@@ -32,7 +32,7 @@ const builds = new Map();
 export function armFirmware(board, options = {}) {
   const name = board.name ?? board;
   const id = JSON.stringify([name, options]);
-  if (!builds.has(id)) builds.set(id, build(boardNamed(name) ?? board, options));
+  if (!builds.has(id)) builds.set(id, build(board.name ? board : boardNamed(name), options));
   return builds.get(id);
 }
 

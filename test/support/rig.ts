@@ -1,5 +1,5 @@
 // A simulated device for tests of SBL and SFW. Its applications run in this process, named by a byte of the payload.
-import { BOARDS } from "../../boards/index.js";
+import { boardNamed } from "../../boards/index.js";
 import { slotOffset } from "../../common/flash-map.js";
 import { encodePayload } from "../../common/payload.js";
 import { RecordLog } from "../../common/record-log.js";
@@ -18,7 +18,7 @@ import { runBoots } from "../../tools/sim/run.js";
 import { createScriptExecutor, RUNS_NOTHING, SIM_ENGINE, unguarded } from "../../tools/sim/script-executor.js";
 
 export const KEY = generateKey("ecdsa-p256");
-export const boardNamed = (name) => BOARDS.find((board) => board.name === name);
+export { boardNamed };
 
 /** One board for each distinct geometry and way of updating. */
 export const SWAP_SETUPS = ["evkmimxrt1020", "evkbmimxrt1050", "lpc55s69"].map(boardNamed);

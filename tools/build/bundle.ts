@@ -1,23 +1,11 @@
-import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { type BuildFailure, type BuildOptions, build } from "esbuild";
-import { causeOf } from "../../hal/node/cause.js";
 import { packagePath } from "../../hal/node/files.js";
 import { Refusal } from "../../hal/refusal.js";
-
-export const DEMO_APPLICATION = packagePath("sfw/demo.ts");
 
 /** A path as a string literal for generated code. */
 export function specifier(path: string): string {
   return JSON.stringify(resolve(path));
-}
-
-export function checkApplication(path: string): void {
-  try {
-    if (!statSync(path).isFile()) throw new Error("it is not a file");
-  } catch (error) {
-    throw new Refusal(`cannot read the application ${path}: ${causeOf(error)}`);
-  }
 }
 
 /** Bundles a generated entry module into one ASCII script that needs nothing but ECMAScript. */

@@ -1,21 +1,21 @@
 import { encodePayload } from "../../common/payload.js";
-import { packagePath } from "../../hal/node/files.js";
 import { PAYLOAD_GLOBAL, SIM_ENGINE } from "../sim/script-executor.js";
-import { bundle, checkApplication, specifier } from "./bundle.js";
-import { type Sources, sourcesCode } from "./sources.js";
+import { type ApplicationSource, bundleApplication } from "./application.js";
+import { bundleEntry, type Sources, sourceFeatures } from "./entries.js";
 
 /** An unsigned payload that the simulator runs: the application and SFW as one script. */
 export async function buildSimPayload(
-  applicationPath: string,
+  application: ApplicationSource,
   sources: Sources = { drives: ["udisk", "sd"] },
 ): Promise<Uint8Array> {
-  checkApplication(applicationPath);
-  const script = await bundle(
-    `import application from ${specifier(applicationPath)};
-     import { startFirmware } from ${specifier(packagePath("sfw/firmware.ts"))};
-     ${sourcesCode(sources)}
-     export const start = (device) => startFirmware(device, application, sources());`,
-    { globalName: PAYLOAD_GLOBAL },
+  const entry = {
+    file: "tools/sim/payload-entry.ts",
+    product: { drives: sources.drives },
+    features: sourceFeatures(sources),
+  };
+  const [load, payloadOf] = await Promise.all([bundleApplication(application), bundleEntry(entry)]);
+  return encodePayload(
+    SIM_ENGINE,
+    Buffer.from(`var ${PAYLOAD_GLOBAL}=(()=>{"use strict";return ${payloadOf}(${load})})();`),
   );
-  return encodePayload(SIM_ENGINE, Buffer.from(script));
 }

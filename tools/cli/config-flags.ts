@@ -10,6 +10,8 @@ type Flags = Readonly<Record<string, unknown>>;
 /** They are given a file that may not be there yet, or that is broken and is to be mended. */
 const COMMANDS_THAT_WRITE_IT = ["init", "menuconfig"];
 
+const COMMANDS_THAT_TRUST = ["build", "manifest", "sim"];
+
 /** The flags of `command`, where those that were `given` win. */
 export async function configuredFlags(path: string, command: string, given: Flags): Promise<Flags> {
   if (COMMANDS_THAT_WRITE_IT.includes(command)) return {};
@@ -18,7 +20,16 @@ export async function configuredFlags(path: string, command: string, given: Flag
   // Naming the configured EVK again must not lose its flash map.
   const isSameEvk = chosen && BOARDS.includes(chosen) && chosen.name === project.config.board?.toLowerCase();
   const board = chosen && !isSameEvk ? chosen : project.board;
-  return { ...flagsOf(project, command, given), ...given, board };
+  // --key replaces the key that signs. SBL can never be replaced, so it must not lose the spare ones with it.
+  const spares = COMMANDS_THAT_TRUST.includes(command) ? (project.config.signature?.trustedKeys ?? []) : [];
+  const keys = Array.isArray(given.key) && { key: [...given.key, ...spares.map(project.pathOf)] };
+  const { product } = project.board ?? {};
+  return {
+    ...flagsOf(project, command, given),
+    ...given,
+    ...keys,
+    board: board && product ? { ...board, product } : board,
+  };
 }
 
 function flagsOf({ config, board, cloud, pathOf }: Project, command: string, given: Flags): Flags {
@@ -47,6 +58,7 @@ function flagsOf({ config, board, cloud, pathOf }: Project, command: string, giv
         ...release,
         key: given.fixSig ? undefined : key,
         slotSize: board?.map.slotSize,
+        mode,
         ...(given.headerSize === undefined && { headerSize: 0x400, padHeader: true }),
       };
     case "build": {

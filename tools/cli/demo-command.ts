@@ -1,6 +1,6 @@
 import { Argument, type Command } from "commander";
 import type { Board } from "../../boards/board.js";
-import { evkmimxrt1060 } from "../../boards/evkmimxrt1060/board.js";
+import { boardNamed } from "../../boards/index.js";
 import type { CloudVendor } from "../../common/cloud-access.js";
 import type { DriveKind } from "../../hal/drive.js";
 import { tellDiskStory } from "../demo/disk-story.js";
@@ -33,7 +33,7 @@ export function addDemoCommand(program: Command): void {
         .choices(["udisk", "sd", "isp", "aws", "aliyun", "secure"])
         .default("udisk"),
     )
-    .addOption(boardOption().default(evkmimxrt1060, evkmimxrt1060.name))
+    .addOption(boardOption().default(boardNamed("evkmimxrt1060"), "evkmimxrt1060"))
     .option("--json", "print one event a line")
     .addHelpText("after", examples("demo sd --board lpc55s69"))
     .action(

@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
 import type { Board } from "../../boards/board.js";
-import { evkmimxrt1060 } from "../../boards/evkmimxrt1060/board.js";
+import { boardNamed } from "../../boards/index.js";
 import { CONFIG_NAME } from "../config/locate.js";
 import { UsageError } from "../errors.js";
 import { KEY_TYPES, type KeyType } from "../image/keys.js";
@@ -21,7 +21,9 @@ export function addProjectCommands(program: Command): void {
     .description("start a project: an application, its configuration, a development key and a test")
     .argument("[folder]", "made if it is not there; no file in it is replaced", ".")
     .addOption(
-      new Option("-b, --board <name>", "an EVK").argParser(findBoard).default(evkmimxrt1060, evkmimxrt1060.name),
+      new Option("-b, --board <name>", "an EVK")
+        .argParser(findBoard)
+        .default(boardNamed("evkmimxrt1060"), "evkmimxrt1060"),
     )
     .addOption(new Option("-t, --type <type>", "of the key").choices(KEY_TYPES).default("ecdsa-p256"))
     .addHelpText("after", examples("init thermostat --board lpc55s69"))

@@ -1,7 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { join } from "node:path";
 import type { Board } from "../../boards/board.js";
-import { securityFusesOf } from "../../boards/security.js";
 import type { Version } from "../../common/version.js";
 import { hex } from "../../hal/binary.js";
 import { makeFolder } from "../../hal/node/files.js";
@@ -144,7 +143,7 @@ interface FuseFlags extends OnBoard, RomFlags, EngineFlags, PortFlags {
 
 export async function fuses(flags: FuseFlags): Promise<void> {
   const { board, romKeys, kek, close, confirm, prince, pages } = flags;
-  const facts = securityFusesOf(board);
+  const facts = board.chip.security;
   const isConnected = Boolean(flags.port || flags.usb);
   if (facts && (prince || pages)) throw new UsageError("--prince and --pages are for lpc55s69");
   if (confirm && !isConnected) throw new UsageError("--confirm needs a part: give --port or --usb");

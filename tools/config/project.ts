@@ -1,13 +1,12 @@
 import { dirname, isAbsolute, join } from "node:path";
 import { z } from "zod";
-import type { Board } from "../../boards/board.js";
-import { BOARDS } from "../../boards/index.js";
-import { securityFusesOf } from "../../boards/security.js";
+import { type Board, changed } from "../../boards/board.js";
+import { boardNamed } from "../../boards/index.js";
 import { Refusal } from "../../hal/refusal.js";
 import { type ConfiguredCloud, cloudSettingsSchema } from "../cloud/settings.js";
 import { parseVersion } from "../image/sign.js";
+import { parseProductIds } from "../image/target.js";
 import { checkDrive, checkEthernet, modeFor } from "./features.js";
-import { withLayout } from "./layout.js";
 import { isBoardFile } from "./locate.js";
 import { loadOwnBoard } from "./own-board.js";
 import { type Config, configSchema } from "./schema.js";
@@ -39,18 +38,18 @@ export async function loadProject(path: string, text = readConfigText(path)): Pr
     };
     if (config.board === undefined) {
       if (config.map || config.flashSize) throw new Refusal("a flash map needs a board");
+      if (config.product) throw new Refusal("a product needs a board");
       return { config, cloud, pathOf };
     }
-    const board = withLayout(own ?? evkNamed(config.board), config);
+    const { vid, cid, strict } = config.product ?? {};
+    const product = { ...parseProductIds(vid, cid), isStrict: strict };
+    const board = {
+      ...changed(own ?? boardNamed(config.board), { flashSize: config.flashSize, map: config.map }),
+      ...(config.product && { product }),
+    };
     checkFeatures(board, config);
     return { config, board, cloud, pathOf };
   });
-}
-
-export function evkNamed(name: string): Board {
-  const board = BOARDS.find((candidate) => candidate.name === name.toLowerCase());
-  if (board) return board;
-  throw new Refusal(`board: expected a .ts file, or one of ${BOARDS.map((known) => known.name).join(", ")}`);
 }
 
 function checkFeatures(board: Board, config: Config): void {
@@ -63,7 +62,7 @@ function checkFeatures(board: Board, config: Config): void {
   if (config.secureBoot?.verifyApplications && !config.secureBoot.keys)
     throw new Refusal("secureBoot.verifyApplications needs secureBoot.keys");
   const { enabled, kek, scramble, aesMode } = config.encryptedXip ?? {};
-  const cipher = securityFusesOf(board)?.encryption;
+  const cipher = board.chip.security?.encryption;
   if (kek && !cipher) throw new Refusal(`encryptedXip.kek: the PRINCE keys of ${board.name} never leave the chip`);
   if (enabled && cipher && !kek) throw new Refusal("encryptedXip needs a kek; xsboot secure kek makes one");
   if (scramble && !cipher?.scramble) throw new Refusal(`encryptedXip.scramble: ${board.name} cannot scramble its KEK`);

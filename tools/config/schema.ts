@@ -2,14 +2,18 @@
 import { z } from "zod";
 import { MAX_ISP_TIMEOUT_MS } from "../../sbl/isp/options.js";
 import { KEY_TYPES } from "../image/keys.js";
+import { parseSize, SIZE_WITH_UNIT } from "../image/size.js";
 
 export const CONFIG_FORMAT = 1;
 const MAX_WORD = 0xffffffff;
 
 /** JSON has no hexadecimal numbers, and a flash map is unreadable without them. */
-const bytes = z
-  .union([z.number(), z.string().regex(/^0x[\da-fA-F]{1,8}$/)], 'expected a number, or text such as "0x100000"')
-  .transform(Number)
+export const bytes = z
+  .union(
+    [z.number(), z.string().regex(new RegExp(`^0x[\\da-fA-F]{1,8}$|${SIZE_WITH_UNIT.source}`))],
+    'expected a number, or text such as "0x100000" or "512K"',
+  )
+  .transform((value) => parseSize(String(value)) ?? Number(value))
   .pipe(z.int().min(0).max(MAX_WORD));
 
 /** Resolved against the folder of the configuration file. */
@@ -21,10 +25,9 @@ const region = (what: string) =>
 const menu = <Shape extends z.ZodRawShape>(title: string, options: Shape) =>
   z.strictObject(options).partial().describe(title);
 
-const mode = z.enum(["single", "swap", "remap"]).describe("How images are updated");
-const drive = z.enum(["udisk", "sd"]);
+export const mode = z.enum(["single", "swap", "remap"]).describe("How images are updated");
 
-const layout = {
+export const layout = {
   flashSize: bytes.describe("Size of the flash, if it is not the EVK's"),
   map: z
     .strictObject({
@@ -39,11 +42,6 @@ const layout = {
     .partial()
     .describe("Flash map"),
 };
-
-export const boardDefinitionSchema = z
-  .strictObject({ ...layout, mode, drives: z.array(drive) })
-  .partial()
-  .extend({ extends: z.string() });
 
 export const configSchema = z
   .strictObject({
@@ -64,6 +62,11 @@ export const configSchema = z
       })
       .partial()
       .describe("Signature"),
+    product: menu("Which images the device takes", {
+      vid: z.string().describe("Vendor ID: your domain name, or a UUID"),
+      cid: z.string().describe("Class ID: the product's name, or a UUID"),
+      strict: z.boolean().describe("Refuse an image that does not name the board, the map and these IDs"),
+    }),
     sources: z.array(z.enum(["udisk", "sd", "aws", "aliyun"])).describe("Where updates come from"),
     isp: menu("MCU ISP, in a board's SBL", {
       enabled: z.boolean().describe("SBL listens for a host"),
@@ -115,7 +118,6 @@ export const configSchema = z
   .extend({ format: z.literal(CONFIG_FORMAT, `expected ${CONFIG_FORMAT}; a higher one needs a newer xsboot`) });
 
 export type Config = z.output<typeof configSchema>;
-export type Layout = Pick<Config, keyof typeof layout>;
 
 /** The same for editors, and for menuconfig. */
 export function configJsonSchema(): z.core.JSONSchema.JSONSchema {

@@ -36,6 +36,13 @@ export function parseConfigText(text: string): unknown {
         if (names.at(-1)?.has(name)) refuse(line, `${name} is given twice`);
         names.at(-1)?.add(name);
       },
+      onLiteralValue(value, offset, length, line) {
+        // In "keys\new.pem" the backslash is a valid escape, and no option has a use for what it stands for.
+        if (typeof value === "string" && /[\b\f\n\r\t]/.test(value)) {
+          const written = text.slice(offset, offset + Math.min(length, 60));
+          refuse(line, `in ${written} a backslash starts an escape, such as \\n; write paths with / and not \\`);
+        }
+      },
       onError(code, offset, length, line) {
         const problem = jsonc.printParseErrorCode(code).replace(/\B[A-Z]/g, " $&");
         const near = text.slice(offset, offset + Math.min(length, 40));

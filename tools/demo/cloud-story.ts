@@ -8,7 +8,7 @@ import { FlashArray } from "../../hal/mock/flash-array.js";
 import { BlockingWorker } from "../../hal/node/blocking-worker.js";
 import { packagePath } from "../../hal/node/files.js";
 import { NodeNetwork } from "../../hal/node/network.js";
-import { DEMO_APPLICATION } from "../build/bundle.js";
+import { DEMO_APPLICATION } from "../build/application.js";
 import { buildSimPayload } from "../build/sim.js";
 import { USUAL_PROTOCOL } from "../cloud/release.js";
 import { isOver, type TransferProtocol } from "../cloud/service.js";

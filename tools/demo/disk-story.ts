@@ -4,7 +4,7 @@ import { memoryDisk } from "../../hal/mock/drive.js";
 import { fatImage } from "../../hal/mock/fat-image.js";
 import { FlashArray } from "../../hal/mock/flash-array.js";
 import { packagePath } from "../../hal/node/files.js";
-import { DEMO_APPLICATION } from "../build/bundle.js";
+import { DEMO_APPLICATION } from "../build/application.js";
 import { buildSimPayload } from "../build/sim.js";
 import { generateKey, trustedKeyOf } from "../image/keys.js";
 import { parseVersion, signImage } from "../image/sign.js";

@@ -5,7 +5,7 @@ import { FlashArray } from "../../hal/mock/flash-array.js";
 import { packagePath } from "../../hal/node/files.js";
 import { bootWithIsp } from "../../sbl/isp/index.js";
 import { DEFAULT_ISP_OPTIONS } from "../../sbl/isp/options.js";
-import { DEMO_APPLICATION } from "../build/bundle.js";
+import { DEMO_APPLICATION } from "../build/application.js";
 import { buildSimPayload } from "../build/sim.js";
 import { generateKey, trustedKeyOf } from "../image/keys.js";
 import { parseVersion, signImage } from "../image/sign.js";

@@ -2,7 +2,6 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Board } from "../../boards/board.js";
-import { securityFusesOf } from "../../boards/security.js";
 import { memoryDisk } from "../../hal/mock/drive.js";
 import { fatImage } from "../../hal/mock/fat-image.js";
 import { FlashArray } from "../../hal/mock/flash-array.js";
@@ -10,7 +9,7 @@ import { packagePath } from "../../hal/node/files.js";
 import { Refusal } from "../../hal/refusal.js";
 import { bootWithIsp } from "../../sbl/isp/index.js";
 import { DEFAULT_ISP_OPTIONS } from "../../sbl/isp/options.js";
-import { DEMO_APPLICATION } from "../build/bundle.js";
+import { DEMO_APPLICATION } from "../build/application.js";
 import { signRelease } from "../build/release.js";
 import { buildSimPayload } from "../build/sim.js";
 import { generateKey, trustedKeyOf } from "../image/keys.js";
@@ -60,7 +59,7 @@ async function newRoots(board: Board) {
 export async function tellSecureStory(board: Board, audience: Audience): Promise<void> {
   const { signer, rootHash } = await newRoots(board);
   const key = generateKey("ecdsa-p256");
-  const encryption = securityFusesOf(board) && { key: generateFusedKey(board) };
+  const encryption = board.chip.security && { key: generateFusedKey(board) };
   const engine = encryption && engineOf(board, encryption);
   const release = async (version: string, path: string): Promise<Uint8Array> =>
     signRelease(board, await buildSimPayload(path, board), { key, version: parseVersion(version), engine });

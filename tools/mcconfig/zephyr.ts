@@ -1,13 +1,12 @@
 // A board as mcconfig and Zephyr want it described.
-import { armTargetOf } from "../../boards/arm-targets.js";
-import type { Board } from "../../boards/board.js";
-import { zephyrTargetOf } from "../../boards/zephyr-targets.js";
+import type { Board, BoardFacts } from "../../boards/board.js";
 import { imageCapacity } from "../../common/flash-map.js";
 import { INFO_OFFSET } from "../../common/info-block.js";
 import { hex } from "../../hal/binary.js";
 import { partitionsOf } from "../../hal/moddable/partitions.js";
 import { HEADER_SIZE } from "../build/arm/parts.js";
 import { importedFiles, moduleList, moduleName } from "./modules.js";
+import { zephyrTargetOf } from "./zephyr-targets.js";
 
 /** mcconfig merges lists of overlays by position, so the first places are left to the application's. */
 const FREE_OVERLAYS = ["", "", "", ""];
@@ -19,15 +18,23 @@ const NODE_LABELS: Readonly<Record<string, string>> = {
   "slot-2": "slot1_partition",
 };
 
+export function factsOf({ name, core, flash, map, canRemap, defaultMode, drives, hasEthernet }: Board): BoardFacts {
+  return { name, core, flash, map, canRemap, defaultMode, drives, hasEthernet };
+}
+
 export function boardManifest(board: Board): object {
   const { name, console, family, facts, heapKib, ram, warning } = zephyrTargetOf(board);
   const chipFile = `hal/moddable/zephyr/${family}.ts`;
-  const infoAddress = board.flash.base + armTargetOf(board).vectorOffset + INFO_OFFSET;
+  const infoAddress = board.flash.base + board.chip.boot.vectorOffset + INFO_OFFSET;
   return {
     build: { ZEPHYR_BOARD: name },
     warning: warning && `on ${board.name}, use xsboot build --target arm: ${warning}`,
     ...moduleList(`boards/${board.name}`, importedFiles([chipFile])),
-    config: { xsboot: { zephyr: { board, console, chip: { module: moduleName(chipFile), facts }, infoAddress } } },
+    config: {
+      xsboot: {
+        zephyr: { board: factsOf(board), console, chip: { module: moduleName(chipFile), facts }, infoAddress },
+      },
+    },
     zephyrOverlay: [...FREE_OVERLAYS, "./zephyr.overlay"],
     zephyrConfig: {
       CONFIG_HEAP_MEM_POOL_SIZE: heapKib * 1024,

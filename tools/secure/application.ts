@@ -1,10 +1,10 @@
 // Applications for an SBL that leaves verification to the boot ROM. common/rom/authority.ts reads what is written here.
 import type { Board } from "../../boards/board.js";
-import { bootRomOf, type HabFacts } from "../../boards/boot-roms.js";
 import { parseImage } from "../../common/image.js";
 import { romSignatureOf } from "../../common/rom/authority.js";
 import { IN_PLACE, MBI_STATEMENT_OFFSET, statementOf, TLV_ROM_SIGNATURE } from "../../common/rom/formats.js";
 import { bufferSource } from "../../hal/byte-source.js";
+import type { HabFacts } from "../../hal/nxp/chip.js";
 import { Refusal } from "../../hal/refusal.js";
 import { MAX_ROM_SIGNATURE_LENGTH } from "../../hal/rom.js";
 import { type SignOptions, signImage } from "../image/sign.js";
@@ -31,7 +31,7 @@ export function addRomSignature(board: Board, bytes: Uint8Array, signer: Signer)
   const image = parseImage(bufferSource(bytes));
   if (romSignatureOf(image)) throw new Refusal("it has a ROM signature already; start from the unsigned payload");
   if (bytes.length > image.size) throw new Refusal("it is padded; give the image as it is without --pad");
-  const rom = bootRomOf(board);
+  const rom = board.chip.rom;
   const statement = statementOf(image.digest);
   const vectors = littleWords(...Array(MBI_STATEMENT_OFFSET / 4).fill(NO_CODE));
   const signature =
@@ -56,7 +56,7 @@ export function signApplication(
   const { version, securityCounter, keyInfo, inPlace } = options;
   const header = { version, securityCounter, keyInfo, target: targetOfPayload(payload) };
   if (!inPlace) return addRomSignature(board, signImage(payload, header), signer);
-  const { headerSize, entry } = IN_PLACE[bootRomOf(board).format];
+  const { headerSize, entry } = IN_PLACE[board.chip.rom.format];
   const slot = board.flash.base + board.map.slot1;
   const signed = signProgram(board, payload, signer, slot + headerSize + entry, slot);
   return addRomSignature(board, signImage(signed, { ...header, headerSize }), signer);
@@ -86,7 +86,7 @@ export function checkRomSignature(board: Board, bytes: Uint8Array, anchor: Ancho
   const image = parseImage(bufferSource(bytes));
   const tlv = romSignatureOf(image);
   if (!tlv) throw new Refusal("unsigned image: it has no ROM signature; sign it with xsboot secure sign");
-  const rom = bootRomOf(board);
+  const rom = board.chip.rom;
   const [statement, signature] = [statementOf(image.digest), bytes.subarray(tlv.offset, tlv.offset + tlv.length)];
   if (rom.format === "hab") runStatementCsf(new HabLibrary(anchor, rom), rom, statement, signature);
   else {

@@ -1,7 +1,5 @@
 // What the boot ROM starts: flash contents from offset 0, such as sbl.bin.
-import { armTargetOf } from "../../boards/arm-targets.js";
 import type { Board } from "../../boards/board.js";
-import { bootRomOf } from "../../boards/boot-roms.js";
 import { SECURE_ALIAS } from "../../common/rom/formats.js";
 import { hex } from "../../hal/binary.js";
 import { Refusal } from "../../hal/refusal.js";
@@ -18,7 +16,7 @@ const BRANCH_TO_SELF = 0xe7fe;
 
 /** Where the part that is signed begins. The flash's configuration block, below it, is never signed. */
 export function bootImageOffset(board: Board): number {
-  return bootRomOf(board).format === "hab" ? IVT_OFFSET : armTargetOf(board).vectorOffset;
+  return board.chip.rom.format === "hab" ? IVT_OFFSET : board.chip.boot.vectorOffset;
 }
 
 /** Throws unless `program` starts with a vector table whose reset handler it holds, were it at `address`. */
@@ -42,7 +40,7 @@ export function signProgram(
   address: number,
   start?: number,
 ): Buffer {
-  const rom = bootRomOf(board);
+  const rom = board.chip.rom;
   checkLinkedFor(board, program, address);
   if (rom.format === "mbi") return signMbi(signer, program, address);
   const self = address - PROGRAM_OFFSET;
@@ -52,7 +50,7 @@ export function signProgram(
 }
 
 export function signBootloader(board: Board, flash: Uint8Array, signer: Signer): Buffer {
-  const rom = bootRomOf(board);
+  const rom = board.chip.rom;
   const offset = bootImageOffset(board);
   const address = board.flash.base + offset;
   const image = flash.subarray(offset);
@@ -68,7 +66,7 @@ export function signBootloader(board: Board, flash: Uint8Array, signer: Signer):
 
 /** Does what the ROM does at a reset, and throws a Refusal where it would find fault. HAB's keys stay in `library`. */
 export function checkBootImage(board: Board, read: ReadMemory, anchor: Anchor, library?: HabLibrary): void {
-  const rom = bootRomOf(board);
+  const rom = board.chip.rom;
   const address = board.flash.base + bootImageOffset(board);
   if (rom.format === "hab") (library ?? new HabLibrary(anchor, rom)).authenticateImage(read, address);
   else {
@@ -84,9 +82,9 @@ export function verifyBootloader(board: Board, flash: Uint8Array, anchor: Anchor
 
 /** The simulator runs SBL's TypeScript, but its ROM checks the flash. This stands there for sbl.bin, to be signed. */
 export function standInBootloader(board: Board): Uint8Array {
-  const target = armTargetOf(board);
-  const [{ address, size }] = target.ram;
-  const resetHandler = board.flash.base + target.vectorOffset + STAND_IN_CODE + 1;
+  const { ram, boot } = board.chip;
+  const [{ address, size }] = ram;
+  const resetHandler = board.flash.base + boot.vectorOffset + STAND_IN_CODE + 1;
   const vectors = padded(littleWords(address + size, resetHandler), STAND_IN_CODE);
-  return target.makeBootable(Buffer.concat([vectors, littleWords(BRANCH_TO_SELF)]), board.flash.size);
+  return board.makeBootable(Buffer.concat([vectors, littleWords(BRANCH_TO_SELF)]));
 }

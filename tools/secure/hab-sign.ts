@@ -1,6 +1,7 @@
 // Writes a Command Sequence File as NXP's cst does: the commands, then the SRK table, certificates and signatures.
-import type { HabFacts } from "../../boards/boot-roms.js";
+
 import { hex, viewOf } from "../../hal/binary.js";
+import type { HabFacts } from "../../hal/nxp/chip.js";
 import { Refusal } from "../../hal/refusal.js";
 import type { Signer } from "./cms.js";
 import { signCms } from "./cms.js";

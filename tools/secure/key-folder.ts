@@ -3,7 +3,6 @@ import { createPublicKey, type KeyObject } from "node:crypto";
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import type { Board } from "../../boards/board.js";
-import { bootRomOf } from "../../boards/boot-roms.js";
 import { causeOf } from "../../hal/node/cause.js";
 import { readInput } from "../../hal/node/files.js";
 import { Refusal } from "../../hal/refusal.js";
@@ -22,7 +21,7 @@ export const ROOT_PREFIX = { hab: "SRK", mbi: "ROT" } as const;
 const DER_LONG_SEQUENCE = 0x3082;
 
 export function keyTypesOf(board: Board): string[] {
-  const rom = bootRomOf(board);
+  const rom = board.chip.rom;
   if (rom.format === "hab") return ROM_KEY_TYPES.filter((type) => rom.hasEcdsa || type.startsWith("rsa"));
   return ROM_KEY_TYPES.filter((type) => type.startsWith("rsa") && (type !== "rsa-3072" || board.name !== "lpc55s69"));
 }
@@ -96,14 +95,14 @@ export function hashOfRoots(format: RomFormat, roots: readonly Certificate[]): B
 }
 
 function rootsFor(board: Board, folder: string): Certificate[] {
-  const roots = readRoots(bootRomOf(board).format, folder);
+  const roots = readRoots(board.chip.rom.format, folder);
   for (const { key } of roots) checkKeyType(board, keyTypeName(key));
   return roots;
 }
 
 /** The SRK hash or RKTH of a board's key folder. */
 export function rootHashOf(board: Board, folder: string): Buffer {
-  return hashOfRoots(bootRomOf(board).format, rootsFor(board, folder));
+  return hashOfRoots(board.chip.rom.format, rootsFor(board, folder));
 }
 
 /** The password that NXP's tools keep beside the keys, if it is there. */
@@ -114,7 +113,7 @@ function storedPassword(folder: string): string | undefined {
 
 /** `root` counts from 1. It asks for a password once, if the keys have one and key_pass.txt is not there. */
 export async function loadSigner(board: Board, folder: string, { root = 1 } = {}): Promise<Signer> {
-  const { format } = bootRomOf(board);
+  const { format } = board.chip.rom;
   const roots = rootsFor(board, folder);
   const issuer = roots[root - 1];
   if (!issuer) throw new Refusal(`${folder} has no root ${root}; choose one from 1 to ${roots.length}`);

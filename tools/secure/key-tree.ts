@@ -4,7 +4,6 @@ import { existsSync, mkdirSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import type { Board } from "../../boards/board.js";
-import { bootRomOf } from "../../boards/boot-roms.js";
 import { causeOf } from "../../hal/node/cause.js";
 import { makeFolder } from "../../hal/node/files.js";
 import { Refusal } from "../../hal/refusal.js";
@@ -48,7 +47,7 @@ export async function createKeyTree(board: Board, folder: string, options: KeyTr
   if (hasKeyTree(folder)) throw new Refusal(`${folder} has keys already, and xsboot never replaces any`);
   makeFolder(folder);
 
-  const { format } = bootRomOf(board);
+  const { format } = board.chip.rom;
   const leaves = format === "hab" ? ["CSF", "IMG"] : ["IMG"];
   let done = 0;
   async function party(name: string, role: "ca" | "usr"): Promise<Party> {

@@ -1,6 +1,5 @@
 // A boot ROM from one reset to the next. The simulator's HAL and the CPU emulator's entry points are both built on it.
 import type { Board } from "../../boards/board.js";
-import { bootRomOf } from "../../boards/boot-roms.js";
 import { hex } from "../../hal/binary.js";
 import { printable } from "../../hal/console.js";
 import type { MockBoard } from "../../hal/mock/board.js";
@@ -25,7 +24,7 @@ export class RomModel {
   readonly #mock: MockBoard;
 
   constructor(board: Board, mock: MockBoard) {
-    const rom = bootRomOf(board);
+    const rom = board.chip.rom;
     this.#board = board;
     this.#mock = mock;
     this.trust = rootOfTrustOf(board, mock);

@@ -1,5 +1,4 @@
 import type { Board } from "../../boards/board.js";
-import { fuseFactsOf } from "../../boards/fuses.js";
 import type { Device } from "../../common/device.js";
 import type { Mode } from "../../common/flash-map.js";
 import type { TrustedKey } from "../../common/signature.js";
@@ -29,9 +28,16 @@ export interface BenchOptions extends Partial<Omit<MockBoardOptions, "canRemap" 
 
 /** A board at power-on. Its flash is blank unless `array` is given. */
 export function createBench(board: Board, { keys, mode = board.defaultMode, array, ...parts }: BenchOptions): Bench {
-  const { canRemap, drives } = board;
-  const facts = fuseFactsOf(board);
+  const { canRemap, drives, pinout } = board;
+  const facts = board.chip.fuses;
   const blank = facts ? { fuses: new MockFuses(facts) } : { protectedPages: new MockProtectedPages() };
-  const mock = new MockBoard({ ...blank, ...parts, array: array ?? new FlashArray(board.flash), canRemap, drives });
+  const mock = new MockBoard({
+    ...blank,
+    ...parts,
+    array: array ?? new FlashArray(board.flash),
+    canRemap,
+    drives,
+    pinout,
+  });
   return { board, mock, mode, keys };
 }

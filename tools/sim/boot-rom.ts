@@ -1,5 +1,4 @@
 // The simulated boot ROM. It checks real certificate chains and signatures against the simulated fuses.
-import { bootRomOf } from "../../boards/boot-roms.js";
 import { withRomAuthority } from "../../common/rom/authority.js";
 import type { Rom, Verdict } from "../../hal/rom.js";
 import { ENTRY_LENGTH } from "../../hal/rom.js";
@@ -33,7 +32,7 @@ export function withBootRom(bench: Bench): Bench {
 }
 
 function romOf({ board, mock }: Bench, current: () => RomModel): Rom {
-  const facts = bootRomOf(board);
+  const facts = board.chip.rom;
   const { base } = board.flash;
 
   function verdictOf(check: (model: RomModel) => boolean): Verdict {

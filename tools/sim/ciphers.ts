@@ -1,13 +1,13 @@
 // The simulated boot ROM's set-up of BEE, OTFAD or PRINCE, from the fuses and the flash as they are at a reset.
 import { createHash } from "node:crypto";
 import type { Board } from "../../boards/board.js";
-import * as pages from "../../boards/lpc55s69/pages.js";
-import { type EncryptionFuses, type FuseBits, securityFusesOf } from "../../boards/security.js";
 import type { MockBoard } from "../../hal/mock/board.js";
 import { portableBytes } from "../../hal/mock/bytes.js";
 import type { FlashCipher } from "../../hal/mock/cipher.js";
 import type { MockFuses } from "../../hal/mock/fuses.js";
 import type { MockProtectedPages } from "../../hal/mock/protected-pages.js";
+import * as pages from "../../hal/nxp/m33/lpc55-page-layout.js";
+import type { EncryptionFuses, FuseBits } from "../../hal/nxp/security.js";
 import { APPLICATION_CONTEXT, engineOf, loadRegions } from "../secure/xip/engine.js";
 import { type KeySettings, keyFromFuses } from "../secure/xip/kek.js";
 import { princeEncrypt, type Word64 } from "../secure/xip/prince.js";
@@ -26,7 +26,7 @@ export function cipherStarter(board: Board): (chip: Chip) => FlashCipher | undef
 }
 
 function startEngine(board: Board, { flash, fuses }: Chip): FlashCipher | undefined {
-  const facts = securityFusesOf(board)?.encryption;
+  const facts = board.chip.security?.encryption;
   const settings = facts && fuses && fusedSettings(facts, fuses);
   if (!settings) return undefined;
   const engine = engineOf(board, settings);

@@ -1,7 +1,8 @@
 // The CPU emulator, with the simulator's boot ROM behind the chip's entry points for authentication.
+import { BOARDS } from "../../boards/index.js";
 import type { ChipModel, Mounting } from "../../emulator/chip-model.js";
 import { emulate, type Observer } from "../../emulator/executor.js";
-import { boardModelOf } from "../../emulator/models/index.js";
+import { boardModelOf, hasModel } from "../../emulator/models/index.js";
 import type { Executor } from "../../hal/mock/executor.js";
 import { secureRom } from "./rom-api/index.js";
 
@@ -10,6 +11,9 @@ export interface CpuOptions extends Observer {
   readonly model?: ChipModel;
 }
 
-export function createCpuExecutor(bench: Mounting, options: CpuOptions = {}): Executor {
+/** The emulator has NXP's EVKs, so any other board runs on the one with its chip. */
+export function createCpuExecutor({ board, mock }: Mounting, options: CpuOptions = {}): Executor {
+  const evk = BOARDS.find(({ name, chip }) => chip.name === board.chip.name && hasModel(name));
+  const bench = { board: { ...board, name: evk?.name ?? board.name }, mock };
   return emulate(bench, secureRom(options.model ?? boardModelOf(bench), bench), options);
 }

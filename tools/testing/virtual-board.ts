@@ -1,3 +1,4 @@
+import { boardNamed } from "../../boards/index.js";
 import { imageCapacity } from "../../common/flash-map.js";
 import type { BlockDevice, DriveKind } from "../../hal/drive.js";
 import { memoryDisk } from "../../hal/mock/drive.js";
@@ -9,7 +10,7 @@ import { buildSimPayload } from "../build/sim.js";
 import { checkDrive, modeFor } from "../config/features.js";
 import { findConfig, isBoardFile } from "../config/locate.js";
 import { loadOwnBoard } from "../config/own-board.js";
-import { evkNamed, loadProject } from "../config/project.js";
+import { loadProject } from "../config/project.js";
 import { generateKey, trustedKeyOf } from "../image/keys.js";
 import { parseVersion, signImage } from "../image/sign.js";
 import { nodeSandbox } from "../sim/node-sandbox.js";
@@ -23,7 +24,7 @@ export async function openVirtualBoard(options: BoardOptions): Promise<VirtualBo
   const project = path ? await loadProject(path) : undefined;
   const { config, pathOf = String } = project ?? {};
   const named = options.board;
-  const board = named ? (isBoardFile(named) ? await loadOwnBoard(named) : evkNamed(named)) : project?.board;
+  const board = named ? (isBoardFile(named) ? await loadOwnBoard(named) : boardNamed(named)) : project?.board;
   if (!board) throw new Refusal("no board: name one in the options or in xsboot.config.json");
   const mode = modeFor(board, options.mode ?? config?.mode);
   const drives = board.drives.filter((kind) => config?.sources?.includes(kind) ?? true);

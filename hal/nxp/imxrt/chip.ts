@@ -1,17 +1,19 @@
-import type { FlashGeometry } from "../../flash.js";
 import type { Bus } from "../bus.js";
 import type { NorCommands } from "../flexspi-flash.js";
 import type { Sequence } from "../sequence.js";
+import type { FlashWiring } from "../wiring.js";
 
 /** The blocks that every i.MX RT has, by address. */
 export interface Peripherals {
-  readonly lpuart: number;
+  lpuart(uart: number): number;
+  gpio(port: number): number;
   readonly gpt: number;
   readonly wdog1: number;
   readonly wdog2: number;
   readonly rtwdogs: readonly number[];
-  /** Opens the gates of these blocks, and gives the LPUART 24 MHz from the crystal. */
-  start(steps: Sequence): void;
+  /** Opens the gates of these blocks, and gives that LPUART 24 MHz from the crystal. */
+  start(steps: Sequence, uart: number): void;
+  startGpio(steps: Sequence, port: number): void;
 }
 
 /** Sizes are powers of two, given as the exponent. */
@@ -23,18 +25,10 @@ export interface MemorySizes {
   readonly dataCache: number;
 }
 
-export interface Pad {
-  readonly muxRegister: number;
-  readonly alternative: number;
-  readonly configRegister: number;
-  readonly config: number;
-  /** The daisy-chain register and its value, for a signal that has one. */
-  readonly input?: readonly [register: number, value: number];
-}
-
 /** What flash commands work with. */
 export interface FlashAccess {
   readonly bus: Bus;
+  readonly flash: FlashWiring;
   readonly flexspi: number;
   readonly remapRegisters?: number;
   /** The address of a page of RAM. */
@@ -48,13 +42,10 @@ export interface FlashCommands extends NorCommands {
   close?(): void;
 }
 
-/** A chip as an EVK wires it. */
 export interface ImxrtChip {
   readonly peripherals: Peripherals;
   readonly sizes: MemorySizes;
   readonly gptInterrupt: number;
-  readonly consolePad: Pad;
-  readonly flash: FlashGeometry;
   readonly flexspi: number;
   readonly remap?: { readonly registers: number; readonly enableBit: number };
   openCommands(access: FlashAccess): FlashCommands;

@@ -1,15 +1,9 @@
 // Flash commands for quad SPI NOR through FlexSPI's own registers, for a chip whose ROM offers no driver.
+import { LUT_OFFSET } from "../fcb.js";
 import { firstReceived, ipCommand, loadLut } from "../flexspi.js";
-import {
-  encodeLut,
-  LUT_ERASE_SECTOR,
-  LUT_PROGRAM,
-  LUT_READ,
-  LUT_READ_STATUS,
-  LUT_WRITE_ENABLE,
-  quadNorLut,
-} from "../flexspi-lut.js";
+import { LUT_ERASE_SECTOR, LUT_PROGRAM, LUT_READ, LUT_READ_STATUS, LUT_WRITE_ENABLE } from "../flexspi-lut.js";
 import { COPY_FROM, runChecked, Sequence } from "../sequence.js";
+import { storeFcb } from "../wiring.js";
 import type { FlashAccess, FlashCommands } from "./chip.js";
 
 const PAGE_SIZE = 256;
@@ -18,7 +12,7 @@ const WRITE_ENABLED = 2;
 /** A status read takes over 0.2 µs, so this is at least 4 s. A sector erase takes 0.4 s at most. */
 const BUSY_TURNS = 20000000;
 
-export function ipCommands({ bus, flexspi, page, exclusive }: FlashAccess): FlashCommands {
+export function ipCommands({ bus, flash, flexspi, page, exclusive }: FlashAccess): FlashCommands {
   const offsetAt = bus.reserve(4, 4);
   const status = firstReceived(flexspi);
 
@@ -43,7 +37,7 @@ export function ipCommands({ bus, flexspi, page, exclusive }: FlashAccess): Flas
   }
 
   // The table is as long as a page. Its read command stays the ROM's, with which this very code is fetched.
-  bus.writeBlock(page, encodeLut(quadNorLut()));
+  storeFcb(bus, page, flash.fcb, LUT_OFFSET, PAGE_SIZE);
   runChecked(
     bus,
     exclusive((steps) => loadLut(steps, flexspi, page, LUT_READ + 1)),

@@ -3,7 +3,8 @@ import type { Bus } from "../bus.js";
 import type { Uart } from "../isp/serial-link.js";
 import { Sequence } from "../sequence.js";
 import { serialConsole } from "../serial-console.js";
-import type { Pad, Peripherals } from "./chip.js";
+import { type ConsoleWiring, writeAll } from "../wiring.js";
+import type { Peripherals } from "./chip.js";
 import { gptCounter } from "./gpt-clock.js";
 
 const GLOBAL = 0x08;
@@ -27,15 +28,9 @@ const SAMPLES = 13;
 /** 24 MHz / 16 / 13 is 115200 baud and 0.16 %. */
 const BAUD_115200 = (15 << 24) | 13;
 
-function setPad(steps: Sequence, pad: Pad): void {
-  steps.write32(pad.muxRegister, pad.alternative).write32(pad.configRegister, pad.config);
-  if (pad.input) steps.write32(pad.input[0], pad.input[1]);
-}
-
 /** 8 data bits, no parity, 1 stop bit. */
-export function startLpuart(steps: Sequence, base: number, pad: Pad): void {
-  setPad(steps, pad);
-  steps
+export function startLpuart(steps: Sequence, base: number, { tx }: ConsoleWiring): void {
+  writeAll(steps, tx)
     .write32(base + GLOBAL, RESET)
     .write32(base + GLOBAL, 0)
     .write32(base + BAUD, BAUD_115200)
@@ -51,16 +46,15 @@ export function drainLpuart(bus: Bus, base: number): void {
   bus.run(new Sequence().poll(base + STAT, TRANSMISSION_COMPLETE, TRANSMISSION_COMPLETE).build());
 }
 
-/** The console's LPUART with its receiver, whose input is `pad`. */
-export function lpuartForIsp(bus: Bus, { lpuart: base, gpt }: Peripherals, pad: Pad): Uart {
+/** The console's LPUART with its receiver. */
+export function lpuartForIsp(bus: Bus, { lpuart, gpt }: Peripherals, { uart, rx }: ConsoleWiring): Uart {
+  const base = lpuart(uart);
   const status = base + STAT;
   const counter = gptCounter(gpt);
 
   function restart(baud: number, fifo: number, control: number): void {
     drainLpuart(bus, base);
-    const steps = new Sequence();
-    setPad(steps, pad);
-    steps
+    const steps = writeAll(new Sequence(), rx)
       .write32(base + CTRL, 0)
       .poll(base + CTRL, TRANSMIT | RECEIVE, 0)
       .write32(base + BAUD, baud)

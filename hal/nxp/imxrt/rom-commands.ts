@@ -1,6 +1,8 @@
 // Flash commands through the boot ROM's FlexSPI NOR driver.
-import { encodeFcb, FCB_SIZE, type FlashConfig } from "../fcb.js";
+
+import { FCB_SIZE } from "../fcb.js";
 import { failure, runChecked } from "../sequence.js";
+import { storeFcb } from "../wiring.js";
 import type { FlashAccess, FlashCommands } from "./chip.js";
 
 // Offsets in the driver's table. The RT1020 and RT1050 have no `read`, and no remap that would need it.
@@ -9,25 +11,16 @@ export const PROGRAM = 8;
 export const ERASE = 16;
 const READ = 20;
 
-export interface RomDriver {
-  readonly table: number;
-  /** The ROM's number for the controller. */
-  readonly instance: number;
-  /** Not read from the boot header, which may be another bootloader's and lack the commands that write. */
-  readonly config: FlashConfig;
-  /** The configuration to go back to, if `config` is not the one for booting. */
-  readonly bootConfig?: FlashConfig;
-}
-
-export function romCommands(access: FlashAccess, driver: RomDriver): FlashCommands {
+/** `instance` is the ROM's number for the controller. */
+export function romCommands(access: FlashAccess, table: number, instance: number): FlashCommands {
   const { bus, page, remapRegisters, exclusive } = access;
-  const { table, instance } = driver;
-  const { pageSize, sectorSize } = driver.config;
+  const { geometry, fcb, bootFcb } = access.flash;
+  const { pageSize, sectorSize } = geometry;
   const config = bus.reserve(FCB_SIZE + 12, 4);
   const savedRemap = config + FCB_SIZE;
 
-  function init(settings: FlashConfig): void {
-    bus.writeBlock(config, encodeFcb(settings));
+  function init(settings: string): void {
+    storeFcb(bus, config, settings, 0, FCB_SIZE);
     const words = exclusive((steps) => {
       // The caller may be running from remapped flash, and nothing promises that the ROM leaves the remap alone.
       if (remapRegisters) steps.copy(savedRemap, remapRegisters, 3);
@@ -57,12 +50,11 @@ export function romCommands(access: FlashAccess, driver: RomDriver): FlashComman
     };
   }
 
-  init(driver.config);
-  const { bootConfig } = driver;
+  init(fcb);
   return {
     eraseSector: command("erasing the flash", ERASE, [], sectorSize),
     programPage: command("programming the flash", PROGRAM, [], page),
     readPage: command("reading the flash", READ, [page], pageSize),
-    close: bootConfig && (() => init(bootConfig)),
+    close: bootFcb === undefined ? undefined : () => init(bootFcb),
   };
 }

@@ -1,6 +1,8 @@
 // What the RT1010, RT1020, RT1050, RT1060 and RT1064 share.
+
 import type { Bus } from "../bus.js";
-import type { Pad, Peripherals } from "./chip.js";
+import type { Sequence } from "../sequence.js";
+import type { Peripherals } from "./chip.js";
 
 const CSCDR1 = 0x400fc024;
 const CLPCR = 0x400fc054;
@@ -18,42 +20,36 @@ const WDOG1_GATE = 3 << 16;
 const IOMUXC_AND_GPR_GATES = 0xf << 2;
 const RTWDOG_GATE = 3 << 4;
 const WDOG2_GATE = 3 << 10;
-const LPUART1_GATE = 3 << 24;
+/** For each LPUART and each GPIO port, from 1: a digit for its CCGR, and one for its gate. */
+const LPUART_GATES = [0x5c, 0x0e, 0x06, 0x1c, 0x31, 0x33, 0x5d, 0x67];
+const GPIO_GATES = [0x1d, 0x0f, 0x2d, 0x36, 0x1f];
+const GPIO5 = 0x400c0000;
+
+export function setGate(steps: Sequence, gate: number, isOpen: boolean): Sequence {
+  const mask = (3 << (2 * (gate & 15))) >>> 0;
+  return steps.modify(CCGR0 + 4 * (gate >> 4), mask, isOpen ? mask : 0);
+}
 
 export const RT10XX: Peripherals = {
-  lpuart: 0x40184000,
+  lpuart: (uart) => 0x40180000 + 0x4000 * uart,
+  gpio: (port) => (port === 5 ? GPIO5 : 0x401b4000 + 0x4000 * port),
   gpt: 0x401f0000,
   wdog1: 0x400b8000,
   wdog2: 0x400d0000,
   rtwdogs: [0x400bc000],
-  start(steps) {
-    steps
-      // The multiplexer may glitch, so its user is gated meanwhile.
-      .modify(CCGR5, LPUART1_GATE, 0)
-      .modify(CSCDR1, UART_CLOCK_FIELDS, UART_FROM_CRYSTAL)
-      .modify(CCGR5, 0, LPUART1_GATE | RTWDOG_GATE | WDOG2_GATE)
+  startGpio: (steps, port) => setGate(steps, GPIO_GATES[port - 1], true),
+  start(steps, uart) {
+    const gate = LPUART_GATES[uart - 1];
+    // The multiplexer may glitch, so its user is gated meanwhile.
+    setGate(steps, gate, false).modify(CSCDR1, UART_CLOCK_FIELDS, UART_FROM_CRYSTAL);
+    setGate(steps, gate, true)
+      .modify(CCGR5, 0, RTWDOG_GATE | WDOG2_GATE)
       .modify(CCGR0, 0, GPT2_GATES)
       .modify(CCGR3, 0, WDOG1_GATE)
       .modify(CCGR4, 0, IOMUXC_AND_GPR_GATES)
       // Out of reset, WFI puts the whole chip in WAIT mode, from which only the GPC wakes it.
       .modify(CLPCR, LOW_POWER_MODE, 0);
   },
-};
-
-/** LPUART1's output on the EVKs of the RT1050, RT1060 and RT1064. */
-export const GPIO_AD_B0_12: Pad = {
-  muxRegister: 0x401f80ec,
-  alternative: 2,
-  configRegister: 0x401f82dc,
-  config: 0x10b0,
-};
-
-/** Its input there. */
-export const GPIO_AD_B0_13: Pad = {
-  muxRegister: 0x401f80f0,
-  alternative: 2,
-  configRegister: 0x401f82e0,
-  config: 0x10b0,
 };
 
 const ROM_TREE_POINTER = 0x0020001c;

@@ -1,8 +1,11 @@
 import type { Bus } from "../bus.js";
+import type { UsdhcBlock } from "../sd/usdhc-slot.js";
 import type { Sequence } from "../sequence.js";
 import type { Peripherals } from "./chip.js";
 
-const LPUART1_ROOT = 0x40cc0000 + 25 * 0x80;
+const CLOCK_ROOTS = 0x40cc0000;
+const LPUART1_ROOT = 25;
+const USDHC1_ROOT = 58;
 const FROM_CRYSTAL = 1 << 8;
 
 const LPCG_DIRECT = 0x40cc6000;
@@ -12,8 +15,10 @@ const WDOG2 = 15;
 const WDOG3 = 16;
 const WDOG4 = 17;
 const IOMUXC = 49;
+const GPIO = 51;
 const GPT2 = 65;
 const LPUART1 = 86;
+const USDHC1 = 117;
 
 const SRC_SRMR = 0x40c04004;
 /** The reset modes of WDOG1, of a lockup and of a reset request. 0 resets the whole chip. */
@@ -23,17 +28,33 @@ export function openGate(steps: Sequence, gate: number): void {
   steps.write32(LPCG_DIRECT + gate * 0x20, 1).poll(LPCG_STATUS + gate * 0x20, 1, 1);
 }
 
+/** 24 MHz. */
+export function clockFromCrystal(steps: Sequence, root: number): void {
+  steps.write32(CLOCK_ROOTS + root * 0x80, FROM_CRYSTAL);
+}
+
 export const RT1170: Peripherals = {
-  lpuart: 0x4007c000,
+  lpuart: (uart) => 0x40078000 + 0x4000 * uart,
+  gpio: (port) => (port === 13 ? 0x40ca0000 : 0x40c40000 + 0x4000 * port),
   gpt: 0x400f0000,
   wdog1: 0x40030000,
   wdog2: 0x40034000,
   rtwdogs: [0x40038000, 0x40c10000],
-  start(steps) {
+  startGpio: (steps) => openGate(steps, GPIO),
+  start(steps, uart) {
     // Debug probes set these to reset nothing but the core.
     steps.modify(SRC_SRMR, CORTEX_M7_RESET_MODES, 0);
-    steps.write32(LPUART1_ROOT, FROM_CRYSTAL);
-    for (const gate of [WDOG1, WDOG2, WDOG3, WDOG4, IOMUXC, GPT2, LPUART1]) openGate(steps, gate);
+    clockFromCrystal(steps, LPUART1_ROOT + uart - 1);
+    for (const gate of [WDOG1, WDOG2, WDOG3, WDOG4, IOMUXC, GPT2, LPUART1 + uart - 1]) openGate(steps, gate);
+  },
+};
+
+export const RT1170_USDHC: UsdhcBlock = {
+  base: 0x40418000,
+  start(steps) {
+    clockFromCrystal(steps, USDHC1_ROOT);
+    openGate(steps, USDHC1);
+    return 24e6;
   },
 };
 

@@ -1,4 +1,5 @@
 // Board support for the Cortex-M7 parts. The core, bus and flash clocks stay as the boot ROM set them.
+import type { FlashGeometry } from "../../flash.js";
 import type { BoardSupport } from "../board-support.js";
 import type { Bus } from "../bus.js";
 import { resetSystem } from "../cortex-m.js";
@@ -6,26 +7,29 @@ import { flushAhbBuffers } from "../flexspi.js";
 import { FlexspiFlash } from "../flexspi-flash.js";
 import { FlexspiRemap } from "../flexspi-remap.js";
 import { runChecked, Sequence } from "../sequence.js";
+import type { ConsoleWiring, FlashWiring } from "../wiring.js";
 import { invalidateAll, rangeInvalidator, setFlashVisible, startCaches, stopCaches } from "./caches.js";
 import type { FlashCommands, ImxrtChip } from "./chip.js";
 import { GptClock } from "./gpt-clock.js";
 import { drainLpuart, lpuartConsole, startLpuart } from "./lpuart.js";
 import { stopResetTimers, wdog } from "./watchdog.js";
 
-function setUp(bus: Bus, { peripherals, sizes, flash, consolePad }: ImxrtChip): void {
+function setUp(bus: Bus, { peripherals, sizes }: ImxrtChip, flash: FlashGeometry, console: ConsoleWiring): void {
   const first = new Sequence();
   startCaches(first, bus, sizes, flash);
-  peripherals.start(first);
+  peripherals.start(first, console.uart);
   runChecked(bus, first.build(), "starting the clocks");
   const second = new Sequence();
   stopResetTimers(second, bus, peripherals);
-  startLpuart(second, peripherals.lpuart, consolePad);
+  startLpuart(second, peripherals.lpuart(console.uart), console);
   runChecked(bus, second.build(), "setting up the board");
 }
 
-export function openImxrt(bus: Bus, chip: ImxrtChip): BoardSupport {
+export function openImxrt(bus: Bus, chip: ImxrtChip, part: FlashWiring, console: ConsoleWiring): BoardSupport {
   const { peripherals, sizes, flexspi } = chip;
-  setUp(bus, chip);
+  const { geometry } = part;
+  const lpuart = peripherals.lpuart(console.uart);
+  setUp(bus, chip, geometry, console);
 
   function exclusive(body: (steps: Sequence) => void): Uint32Array {
     const steps = new Sequence();
@@ -41,7 +45,7 @@ export function openImxrt(bus: Bus, chip: ImxrtChip): BoardSupport {
     new FlexspiRemap(bus, {
       registers: chip.remap.registers,
       enableBit: chip.remap.enableBit,
-      flashBase: chip.flash.base,
+      flashBase: geometry.base,
       flush(steps) {
         flushAhbBuffers(steps, flexspi);
         invalidateAll(steps, sizes);
@@ -50,10 +54,17 @@ export function openImxrt(bus: Bus, chip: ImxrtChip): BoardSupport {
 
   let commands: FlashCommands | undefined;
   const flash = new FlexspiFlash(bus, {
-    geometry: chip.flash,
+    geometry,
     remap,
     openCommands(page) {
-      commands = chip.openCommands({ bus, flexspi, remapRegisters: chip.remap?.registers, page, exclusive });
+      commands = chip.openCommands({
+        bus,
+        flash: part,
+        flexspi,
+        remapRegisters: chip.remap?.registers,
+        page,
+        exclusive,
+      });
       return commands;
     },
     invalidate: rangeInvalidator(bus, sizes),
@@ -65,16 +76,16 @@ export function openImxrt(bus: Bus, chip: ImxrtChip): BoardSupport {
     remap,
     clock,
     watchdog: wdog(bus, peripherals.wdog1),
-    console: lpuartConsole(bus, peripherals.lpuart),
+    console: lpuartConsole(bus, lpuart),
     // The flash needs nothing first: no command outlasts its call, and none changes the part's mode.
     reset() {
-      drainLpuart(bus, peripherals.lpuart);
+      drainLpuart(bus, lpuart);
       return resetSystem(bus);
     },
     prepareJump() {
       commands?.close?.();
       clock.stop();
-      drainLpuart(bus, peripherals.lpuart);
+      drainLpuart(bus, lpuart);
       const steps = new Sequence();
       stopCaches(steps, sizes);
       bus.run(steps.build());

@@ -1,4 +1,4 @@
-// What the RT500, RT600 and LPC55S69 share: Flexcomm 0 as the console, CTIMER 0 as the clock, and a WWDT.
+// What the RT500, RT600 and LPC55S69 share: a Flexcomm as the console, CTIMER 0 as the clock, and a WWDT.
 import type { BoardSupport } from "../board-support.js";
 import type { Bus } from "../bus.js";
 import { clearPendingInterrupt, resetSystem } from "../cortex-m.js";
@@ -8,7 +8,7 @@ import { type Gate, isRunning, restart, shutDown } from "./gate.js";
 import { drainUsart, startUsart, usartConsole } from "./usart.js";
 import { type WwdtOptions, wwdt } from "./wwdt.js";
 
-interface Clocked {
+export interface Clocked {
   readonly base: number;
   readonly gate: Gate;
   readonly clockHz: number;

@@ -1,12 +1,15 @@
 // The i.MX RT500 and RT600. As under NXP's SBL, everything runs from the free-running oscillator (FRO): no PLL, and
 // no change to the supply, which would need NXP's power library and the board's PMIC.
-import type { FlashGeometry } from "../../flash.js";
+
 import type { BoardSupport } from "../board-support.js";
 import type { Bus } from "../bus.js";
 import { flushAhbBuffers } from "../flexspi.js";
 import { Sequence } from "../sequence.js";
+import { type ConsoleWiring, type FlashWiring, writeAll } from "../wiring.js";
 import type { Gate } from "./gate.js";
+import type { Clocked } from "./peripherals.js";
 import { openPeripherals } from "./peripherals.js";
+import { type GpioBlock, levelOf } from "./ports.js";
 import { enableCache, FLEXSPI, type NorRom, openOctalFlash } from "./rtxxx-flash.js";
 import type { UsartWiring } from "./usart.js";
 import type { WwdtOptions } from "./wwdt.js";
@@ -26,12 +29,8 @@ const FLEXSPIFCLKDIV = CLKCTL0 + 0x624;
 const WDT0FCLKSEL = CLKCTL0 + 0x720;
 const FC0FCLKSEL = CLKCTL1 + 0x508;
 const PDRUNCFG0_CLR = 0x40002630;
-const PIO0_1 = 0x40004004;
-const PIO0_2 = 0x40004008;
 const WWDT0 = 0x4000e000;
 export const CTIMER0 = 0x40028000;
-const GPIO_PIN0 = 0x40102100;
-const USART0 = 0x40106000;
 const BOOT_CFG1_SHADOW = 0x40130184;
 
 const LPOSC_PD = 1 << 14;
@@ -42,19 +41,14 @@ const DIVIDER_RESET = 0x20000000;
 const DIVIDER_CHANGING = 0x80000000;
 const SELECT_FRO = 3;
 const MODULE_DISABLE = 1 << 1;
-const PIN_FLEXCOMM = 1;
-const PIN_INPUT = 1 << 6;
 const RESET_PIN_ENABLE = 1 << 14;
 const RESET_PIN_FIELDS = 0x7fc000;
 /** At least 100 microseconds, for FlexSPI's delay line to lock. */
 const DLL_LOCK_CYCLES = 30000;
 
-/** What sets a board apart from the other. */
+/** What sets one chip apart from the other. */
 export interface RtxxxOptions {
-  readonly geometry: FlashGeometry;
   readonly rom: NorRom;
-  /** The GPIO that is wired to the flash's reset input. */
-  readonly flashReset: { readonly port: number; readonly pin: number };
   readonly froHz: number;
   /** Adds the steps that the FRO needs once it has power. */
   startFro?(steps: Sequence): void;
@@ -76,10 +70,13 @@ export function gate(clockController: number, resetController: number, index: nu
  * A warm reset leaves the flash in octal mode, in which the ROM cannot find the FCB, unless the ROM pulses the flash's
  * reset pin. This word says which pin. It outlasts every reset but a power cycle, which resets the flash too.
  */
-function nameFlashResetPin(bus: Bus, { port, pin }: RtxxxOptions["flashReset"]): void {
+function nameFlashResetPin(bus: Bus, pin: number): void {
   const fuses = bus.read32(BOOT_CFG1_SHADOW);
   if (fuses & RESET_PIN_ENABLE) return;
-  bus.write32(BOOT_CFG1_SHADOW, ((fuses & ~RESET_PIN_FIELDS) | RESET_PIN_ENABLE | (port << 15) | (pin << 18)) >>> 0);
+  bus.write32(
+    BOOT_CFG1_SHADOW,
+    ((fuses & ~RESET_PIN_FIELDS) | RESET_PIN_ENABLE | ((pin >> 5) << 15) | ((pin & 31) << 18)) >>> 0,
+  );
 }
 
 /** The ROM may have put the flash on the main clock, which is about to change. */
@@ -107,14 +104,30 @@ export function rtxxxWatchdog(): WwdtOptions {
   return { base: WWDT0, gate: gate(CLKCTL0, RSTCTL0, 2, 1 << 1), startClock: startWatchdogClock };
 }
 
-export function rtxxxUsart(): UsartWiring {
-  const level = { register: GPIO_PIN0, bit: 1 << 2, gate: gate(CLKCTL1, RSTCTL1, 1, 1 << 0) };
-  return { base: USART0, ctimer: CTIMER0, level };
+export const RTXXX_GPIO: GpioBlock = { base: 0x40100000, gate: (port) => gate(CLKCTL1, RSTCTL1, 1, 1 << port) };
+
+function flexcommBase(index: number): number {
+  return (index < 4 ? 0x40106000 : 0x4011e000) + 0x1000 * index;
 }
 
-export function openRtxxx(bus: Bus, options: RtxxxOptions): BoardSupport {
+/** Adds the step that chooses its clock. */
+export function rtxxxFlexcomm(steps: Sequence, index: number, source: number, clockHz: number): Clocked {
+  steps.write32(FC0FCLKSEL + 0x20 * index, source);
+  return { base: flexcommBase(index), gate: gate(CLKCTL1, RSTCTL1, 0, 1 << (8 + index)), clockHz };
+}
+
+export function rtxxxUsart({ uart, rxPin }: ConsoleWiring): UsartWiring {
+  return { base: flexcommBase(uart), ctimer: CTIMER0, level: levelOf(RTXXX_GPIO, rxPin) };
+}
+
+export function openRtxxx(
+  bus: Bus,
+  flash: FlashWiring,
+  { uart, tx, rx }: ConsoleWiring,
+  options: RtxxxOptions,
+): BoardSupport {
   const { flashDivider } = options;
-  nameFlashResetPin(bus, options.flashReset);
+  if (flash.resetPin !== undefined) nameFlashResetPin(bus, flash.resetPin);
   const steps = new Sequence().write32(PDRUNCFG0_CLR, FRO_PD);
   options.startFro?.(steps);
   if (bus.read32(FLEXSPIFCLKSEL) !== SELECT_FRO || bus.read32(FLEXSPIFCLKDIV) !== flashDivider - 1) {
@@ -125,15 +138,13 @@ export function openRtxxx(bus: Bus, options: RtxxxOptions): BoardSupport {
     .write32(MAINCLKSELB, 0)
     .write32(SYSCPUAHBCLKDIV, 0)
     .poll(SYSCPUAHBCLKDIV, DIVIDER_CHANGING, 0)
-    .write32(FC0FCLKSEL, options.usartSource)
-    .write32(options.timerSelect, options.timerSource)
-    .write32(PIO0_1, PIN_FLEXCOMM)
-    .write32(PIO0_2, PIN_FLEXCOMM | PIN_INPUT);
+    .write32(options.timerSelect, options.timerSource);
+  writeAll(writeAll(steps, tx), rx);
   enableCache(steps);
   const peripherals = openPeripherals(bus, steps, {
-    usart: { base: USART0, gate: gate(CLKCTL1, RSTCTL1, 0, 1 << 8), clockHz: options.usartHz },
+    usart: rtxxxFlexcomm(steps, uart, options.usartSource, options.usartHz),
     timer: { base: CTIMER0, gate: gate(CLKCTL1, RSTCTL1, 2, 1 << 0), clockHz: options.froHz },
     watchdog: rtxxxWatchdog(),
   });
-  return { ...peripherals, ...openOctalFlash(bus, options.geometry, options.rom) };
+  return { ...peripherals, ...openOctalFlash(bus, flash.geometry, options.rom) };
 }

@@ -5,7 +5,8 @@ import type { Uart } from "../isp/serial-link.js";
 import { Sequence } from "../sequence.js";
 import { serialConsole } from "../serial-console.js";
 import { ctimerCounter } from "./ctimer.js";
-import { type Gate, release } from "./gate.js";
+import { release } from "./gate.js";
+import type { PinLevel } from "./ports.js";
 
 const CFG = 0x000;
 const STAT = 0x008;
@@ -55,8 +56,8 @@ export function usartConsole(bus: Bus, base: number): Console {
 export interface UsartWiring {
   readonly base: number;
   readonly ctimer: number;
-  /** The USART does not report edges. The GPIO block shows a pin's level whatever function the pin has. */
-  readonly level: { readonly register: number; readonly bit: number; readonly gate: Gate };
+  /** The USART does not report edges. */
+  readonly level: PinLevel;
 }
 
 /** The console's USART with its receiver. */

@@ -51,12 +51,7 @@ export interface Ip3516Block extends UsbBlock {
 }
 
 /** `pins` are the registers, with their values, that connect the port's power switch. */
-export function openIp3516(
-  bus: Bus,
-  clock: Clock,
-  block: Ip3516Block,
-  pins: readonly (readonly [register: number, value: number])[],
-): HostController {
+export function openIp3516(bus: Bus, clock: Clock, block: Ip3516Block): HostController {
   const { base, ram } = block;
   let target = 0;
 
@@ -68,7 +63,6 @@ export function openIp3516(
 
     *start(): Task {
       block.powerUp(bus, clock);
-      for (const [register, value] of pins) bus.write32(register, value);
       bus.write32(base + PORTMODE, bus.read32(base + PORTMODE) & ~DEVICE_ROLE);
       bus.write32(base + USBCMD, RESET);
       yield* awaitBits(bus, base + USBCMD, RESET, 0);

@@ -121,9 +121,3 @@ export const RT600_USB: Ip3516Block = {
     startUsb(bus, clock, 3 << 4, 4);
   },
 };
-
-/** PIO2_27 is the over-current input of both EVKs, and PIO2_28 switches the port's power. Both are pulled up. */
-export const RTXXX_HOST_PINS = [
-  [0x4000416c, 0x71],
-  [0x40004170, 0x31],
-] as const;

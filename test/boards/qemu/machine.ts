@@ -6,12 +6,12 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { onTestFailed, onTestFinished } from "vitest";
-import { mcimx6ulEvk } from "../../../boards/mcimx6ul-evk/board.js";
-import { DRAM_SIZE } from "../../../boards/mcimx6ul-evk/target.js";
+import { DRAM_SIZE } from "../../../hal/nxp/chips/imx6ul.js";
 import { summaryOf } from "../../../tools/demo/story.js";
 import { parseEventLine } from "../../../tools/sim/events.js";
 import { ARM_BUILD } from "../../support/arm-needs.js";
 import { tool } from "../../support/needs.js";
+import { mcimx6ulEvk } from "./board.js";
 import { Gdb, listen, Qmp } from "./channels.js";
 
 export const QEMU = [...ARM_BUILD, tool("qemu-system-arm")];

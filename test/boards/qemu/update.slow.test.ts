@@ -1,12 +1,12 @@
 // SBL, SFW and the i.MX RT's drivers, on QEMU's uSDHC, EHCI, GPT and WDOG.
 
 import { beforeAll, expect, it } from "vitest";
-import { mcimx6ulEvk } from "../../../boards/mcimx6ul-evk/board.js";
 import { fatImage } from "../../../hal/mock/fat-image.js";
 import { packagePath } from "../../../hal/node/files.js";
 import { armFirmware } from "../../support/arm-firmware.js";
 import { describeWith } from "../../support/needs.js";
 import { paddedImage } from "../../support/padded-image.js";
+import { mcimx6ulEvk } from "./board.js";
 import { QEMU, QemuBoard } from "./machine.js";
 
 const { map, flash } = mcimx6ulEvk;

@@ -65,7 +65,7 @@ describe.each(KITS)("$name", (kit) => {
   });
 
   it("has a vector for each of the chip's interrupts", () => {
-    expect(kit.target.interruptCount).toBe(kit.model().interruptCount);
+    expect(kit.board.chip.interruptCount).toBe(kit.model().interruptCount);
   });
 
   it("has a remap exactly if the board says so", () => {
@@ -120,7 +120,7 @@ describe.each(M7_KITS)("the Cortex-M7 of $name", (kit) => {
 
   it("lets the CPU use all the RAM that the build is offered, and nothing else execute", () => {
     const { bus, soc } = started(kit);
-    for (const { address, size } of kit.target.ram) {
+    for (const { address, size } of kit.board.chip.ram) {
       bus.write32(address + size - 4, size);
       expect(bus.read32(address + size - 4)).toBe(size);
       expect(soc.system.mpu.allows(address + size - 4, "fetch")).toBe(true);

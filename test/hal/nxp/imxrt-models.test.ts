@@ -1,11 +1,13 @@
 // The models must refuse what the parts refuse. Most cases are the real drivers with one step spoiled.
 import { describe, expect, it } from "vitest";
 import { encodeFcb } from "../../../hal/nxp/fcb.js";
+import { fitFlash } from "../../../hal/nxp/flash-parts.js";
 import { CMD, LUT_ERASE_SECTOR, LUT_PROGRAM, LUT_WRITE_ENABLE, ROW_ADDRESS } from "../../../hal/nxp/flexspi-lut.js";
 import { hyperFlashConfig } from "../../../hal/nxp/imxrt/hyperflash.js";
-import { quadNorConfig } from "../../../hal/nxp/imxrt/quad-nor.js";
 import { BARRIER, MODIFY, REPEAT, WRITE16, WRITE32 } from "../../../hal/nxp/sequence.js";
 import { pattern, powerOn, RT1010, RT1020, RT1050, RT1060, RT1064, RT1170, RT1170_A0 } from "./rig.js";
+
+const quadNorConfig = ({ base, size }, quadClock) => fitFlash({ kind: "quad", size }, { base, quadClock }).bootConfig;
 
 const SLOT2 = 0x200000;
 

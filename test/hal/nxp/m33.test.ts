@@ -10,7 +10,7 @@ const FCB = 0x400;
 const NVIC_ISPR = 0xe000e200;
 
 describe.each(M33_KITS)("$name", (kit) => {
-  const { vectorOffset } = kit.target;
+  const { vectorOffset } = kit.board.chip.boot;
 
   it("boots from its vector table", () => {
     expect(bootRom(kit, bootable(kit).image).vectorTable).toBe(kit.board.flash.base + vectorOffset);

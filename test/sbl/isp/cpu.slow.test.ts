@@ -1,5 +1,4 @@
 import { expect, it } from "vitest";
-import { fuseFactsOf } from "../../../boards/fuses.js";
 import { BOARDS } from "../../../boards/index.js";
 import { DEFAULT_ISP_OPTIONS } from "../../../sbl/isp/options.js";
 import { flashImage } from "../../../tools/isp/flash-image.js";

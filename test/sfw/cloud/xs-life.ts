@@ -1,9 +1,11 @@
 // An update from a mock cloud, in ECMAScript alone. It is bundled, and the same script runs on Node and on XS.
-import { evkmimxrt1060 as board } from "../../../boards/evkmimxrt1060/board.js";
+import { boardNamed } from "../../../boards/index.js";
 import { FlashArray } from "../../../hal/mock/flash-array.js";
 import { createBench } from "../../../tools/sim/bench.js";
 import { sandbox } from "../../tools/sim/xs-life.js";
 import { MockCloud } from "./mock-cloud.js";
+
+const board = boardNamed("evkmimxrt1060");
 
 export function live({ vendor, signer, key, factory, release }, print) {
   const array = new FlashArray(board.flash);

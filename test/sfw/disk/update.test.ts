@@ -2,7 +2,7 @@ import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, it } from "vitest";
 import { BOARDS } from "../../../boards/index.js";
-import { DEMO_APPLICATION } from "../../../tools/build/bundle.js";
+import { DEMO_APPLICATION } from "../../../tools/build/application.js";
 import { buildSimPayload } from "../../../tools/build/sim.js";
 import { savePrivateKey } from "../../../tools/image/key-output.js";
 import { generateKey } from "../../../tools/image/keys.js";

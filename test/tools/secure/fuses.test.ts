@@ -1,5 +1,4 @@
 import { describe, expect, it } from "vitest";
-import { securityFusesOf } from "../../../boards/security.js";
 import { signBootloader, standInBootloader } from "../../../tools/secure/boot-image.js";
 import { planFuses } from "../../../tools/secure/fuses/plan.js";
 import { provision } from "../../../tools/secure/fuses/provision.js";

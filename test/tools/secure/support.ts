@@ -2,10 +2,8 @@
 import { createPrivateKey } from "node:crypto";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { bootRomOf } from "../../../boards/boot-roms.js";
-import * as pages from "../../../boards/lpc55s69/pages.js";
-import { securityFusesOf } from "../../../boards/security.js";
 import { cached } from "../../../engine/build/cache.js";
+import * as pages from "../../../hal/nxp/m33/lpc55-page-layout.js";
 import { parseVersion } from "../../../tools/image/sign.js";
 import { signApplication } from "../../../tools/secure/application.js";
 import { loadSigner, rootHashOf } from "../../../tools/secure/key-folder.js";
@@ -26,7 +24,7 @@ export async function stockKey(type, name) {
 
 /** Trees of different owners share no key. */
 export async function keysFor(board, { owner = "maker", type = "rsa-2048", roots = 2, root = 1 } = {}) {
-  const folder = join(scratch, [bootRomOf(board).format, owner, type, roots].join("-"));
+  const folder = join(scratch, [board.chip.rom.format, owner, type, roots].join("-"));
   let count = 0;
   const makeKey = () => stockKey(type, `${owner}-${count++}`);
   if (!existsSync(folder)) await createKeyTree(board, folder, { type, roots, makeKey });
@@ -42,7 +40,7 @@ export function provision(board, mock, { hash, isClosed = true, revoked = 0 }) {
     cfpa[pages.ROTKH_REVOKE] = [0, 1, 2, 3].reduce((bits, n) => bits | (((revoked >> n) & 1 ? 3 : 1) << (2 * n)), 0);
     return;
   }
-  const facts = securityFusesOf(board).secureBoot;
+  const facts = board.chip.security.secureBoot;
   for (let word = 0; word < 8; word++) mock.fuses.words.set(facts.rootHash + word, hash.readUInt32LE(4 * word));
   mock.fuses.words.set(facts.revoked.word, revoked << facts.revoked.shift);
   if (isClosed) mock.fuses.words.set(facts.closed.word, facts.closeValue);

@@ -1,11 +1,10 @@
 // `xsboot build --target arm`: the files that a user flashes.
 import { rmSync } from "node:fs";
 import { join } from "node:path";
-import { armTargetOf } from "../../../boards/arm-targets.js";
 import type { Board } from "../../../boards/board.js";
 import type { Mode } from "../../../common/flash-map.js";
 import type { TrustedKey } from "../../../common/signature.js";
-import { formatVersion } from "../../../common/version.js";
+import { formatVersion, type Version } from "../../../common/version.js";
 import { ArmToolchain } from "../../../engine/build/arm-toolchain.js";
 import { ENGINE_NAME } from "../../../engine/build/built-ins.js";
 import { BytecodeCompiler } from "../../../engine/build/compile.js";
@@ -18,7 +17,7 @@ import { encodeIntelHex } from "../../image/intel-hex.js";
 import { trustedKeyOf } from "../../image/keys.js";
 import { signBootloader } from "../../secure/boot-image.js";
 import type { Signer } from "../../secure/cms.js";
-import { checkApplication, DEMO_APPLICATION } from "../bundle.js";
+import { type ApplicationSource, DEMO_APPLICATION } from "../application.js";
 import { factoryBootloader, type Release, signRelease } from "../release.js";
 import { factoryImage } from "./factory.js";
 import { ramSize } from "./memory.js";
@@ -31,7 +30,7 @@ export interface ArmBuildOptions {
   readonly mode: Mode;
   readonly keys: readonly TrustedKey[];
   /** The demo by default. */
-  readonly application?: string;
+  readonly application?: ApplicationSource;
   readonly out: string;
   /** SFW alone, for the boot ROM to start. */
   readonly standalone?: boolean;
@@ -39,6 +38,8 @@ export interface ArmBuildOptions {
   readonly bytecode?: boolean;
   /** Also write a signed SFW, alone and with SBL. */
   readonly factory?: Release;
+  /** The oldest release that this one may be installed over. */
+  readonly needs?: Version;
   /** Without it SBL has no ISP. */
   readonly isp?: IspOptions;
   /** Signs what the boot ROM starts. */
@@ -56,11 +57,10 @@ export interface ArmBuild {
 export async function buildArm(options: ArmBuildOptions): Promise<ArmBuild> {
   const { board, out, factory, application = DEMO_APPLICATION } = options;
   checkOptions(options);
-  checkApplication(application);
   const toolchain = await ArmToolchain.find();
   const [compiler] = await Promise.all([BytecodeCompiler.open(toolchain), compileNativeObjects(toolchain, board.core)]);
-  const target = board.romVerify ? withoutRomRam(board, armTargetOf(board)) : armTargetOf(board);
-  const maker = new PartMaker(options, target, toolchain, compiler);
+  const chip = board.romVerify ? withoutRomRam(board.chip) : board.chip;
+  const maker = new PartMaker(options, chip, toolchain, compiler);
   const sbl = options.standalone ? undefined : await maker.bootloader();
   const sfw = await (sbl?.native
     ? maker.firmware(application, sbl.native, options.bytecode)
@@ -68,7 +68,7 @@ export async function buildArm(options: ArmBuildOptions): Promise<ArmBuild> {
 
   const parts = sbl ? [sbl, sfw] : [sfw];
   if (options.signer) parts[0] = { ...parts[0], bytes: signBootloader(board, parts[0].bytes, options.signer) };
-  const report = parts.map((part) => checkFit(part, ramSize(target)));
+  const report = parts.map((part) => checkFit(part, ramSize(chip)));
   const files = new Map<string, Uint8Array | string | undefined>();
   for (const { name, address, bytes, native } of parts) {
     files.set(`${name}.bin`, bytes).set(`${name}.hex`, encodeIntelHex({ address, bytes }));

@@ -1,17 +1,17 @@
-import type { ArmTarget, RamRegion } from "../../../boards/arm-target.js";
 import { INFO_OFFSET } from "../../../common/info-block.js";
 import { hex } from "../../../hal/binary.js";
+import type { Chip, RamRegion } from "../../../hal/nxp/chip.js";
 import { codeRegion, cStackSize, dataRegion } from "./memory.js";
 
 /** Nothing is placed at address 0, where it could not be told from a null pointer. */
 const NULL_GUARD = 32;
 
 /** Flash has no end here: the build checks the size itself, to say by how much a program is too large. */
-export function linkerScript(target: ArmTarget, address: number): string {
-  const nameOf = (region: RamRegion): string => `RAM${target.ram.indexOf(region)}`;
-  const data = nameOf(dataRegion(target));
+export function linkerScript(chip: Chip, address: number): string {
+  const nameOf = (region: RamRegion): string => `RAM${chip.ram.indexOf(region)}`;
+  const data = nameOf(dataRegion(chip));
   const eachRegion = (line: (name: string, region: RamRegion) => string): string =>
-    target.ram.map((region) => line(nameOf(region), region)).join("\n  ");
+    chip.ram.map((region) => line(nameOf(region), region)).join("\n  ");
   return `ENTRY(onReset)
 MEMORY {
   FLASH : ORIGIN = ${hex(address)}, LENGTH = 0x4000000
@@ -32,11 +32,11 @@ SECTIONS {
     __heap_regions_end = .;
   } > FLASH
   /* First in its region, so that an overflow runs off the memory and not into a variable. */
-  .stack (NOLOAD) : { __stack_bottom = .; . += ${cStackSize(target)}; __stack_top = .; } > ${data}
+  .stack (NOLOAD) : { __stack_bottom = .; . += ${cStackSize(chip)}; __stack_top = .; } > ${data}
   .data : { __data_start = .; *(SORT_BY_ALIGNMENT(.data*)) . = ALIGN(4); __data_end = .; } > ${data} AT> FLASH
   .ramfunc : ALIGN(4) {
     __ramfunc_start = .; *(.ramfunc*) . = ALIGN(4); __ramfunc_end = .;
-  } > ${nameOf(codeRegion(target))} AT> FLASH
+  } > ${nameOf(codeRegion(chip))} AT> FLASH
   .bss (NOLOAD) : ALIGN(4) { __bss_start = .; *(.bss .bss.* COMMON) . = ALIGN(4); __bss_end = .; } > ${data}
   ${eachRegion((name) => `.free_${name} (NOLOAD) : ALIGN(8) { __free_${name} = .; . += 8; } > ${name}`)}
   __data_load = LOADADDR(.data);

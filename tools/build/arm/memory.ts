@@ -1,6 +1,7 @@
 // How a program uses a board's RAM.
-import type { ArmTarget, RamRegion } from "../../../boards/arm-target.js";
+
 import { SLOT_SIZE } from "../../../engine/build/machine.js";
+import type { Chip, RamRegion } from "../../../hal/nxp/chip.js";
 
 const KIB = 1024;
 const SMALL_RAM = 128 * KIB;
@@ -37,16 +38,16 @@ const ROOMY_HEAP: HeapSizes = {
   spareKeys: 128,
 };
 
-export function ramSize({ ram }: ArmTarget): number {
+export function ramSize({ ram }: Chip): number {
   return ram.reduce((total, { size }) => total + size, 0);
 }
 
-export function applicationHeap(target: ArmTarget): HeapSizes {
-  return ramSize(target) > SMALL_RAM ? ROOMY_HEAP : SMALL_PART_HEAP;
+export function applicationHeap(chip: Chip): HeapSizes {
+  return ramSize(chip) > SMALL_RAM ? ROOMY_HEAP : SMALL_PART_HEAP;
 }
 
-export function cStackSize(target: ArmTarget): number {
-  return ramSize(target) > SMALL_RAM ? 16 * KIB : 12 * KIB;
+export function cStackSize(chip: Chip): number {
+  return ramSize(chip) > SMALL_RAM ? 16 * KIB : 12 * KIB;
 }
 
 export function initialHeapBytes({ chunkBytes, slots, stackSlots, spareKeys }: HeapSizes): number {
@@ -58,10 +59,10 @@ export function heapSizeWords(sizes: HeapSizes): number[] {
 }
 
 /** For the stack and the variables. At address 0, a null pointer would reach them. */
-export function dataRegion({ ram }: ArmTarget): RamRegion {
+export function dataRegion({ ram }: Chip): RamRegion {
   return ram.find(({ address }) => address !== 0) as RamRegion;
 }
 
-export function codeRegion({ ram }: ArmTarget): RamRegion {
+export function codeRegion({ ram }: Chip): RamRegion {
   return ram.find(({ executable }) => executable) as RamRegion;
 }

@@ -2,12 +2,11 @@
 import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import type { ArmTarget } from "../../../boards/arm-target.js";
-import type { Board } from "../../../boards/board.js";
 import { type BuildInfo, encodeInfo } from "../../../common/info-block.js";
 import { type ArmToolchain, KERNELS_FOLDER, PORT_FOLDER, parseSymbols } from "../../../engine/build/arm-toolchain.js";
 import { rememberedOnce, sourcesOf } from "../../../engine/build/cache.js";
 import { engineFileNames } from "../../../engine/build/sources.js";
+import type { Chip } from "../../../hal/nxp/chip.js";
 import { linkerScript } from "./linker-script.js";
 import { applicationHeap, type HeapSizes, heapSizeWords } from "./memory.js";
 
@@ -23,8 +22,7 @@ const WARNINGS = ["-Wall", "-Werror=implicit-function-declaration"];
 const FAULT_VECTORS = "FFFFFF000FF0FF";
 
 export interface NativeOptions {
-  readonly core: Board["core"];
-  readonly target: ArmTarget;
+  readonly chip: Chip;
   /** Of the vector table. */
   readonly address: number;
   readonly romAssembly: string;
@@ -45,7 +43,7 @@ export interface NativeProgram {
 
 export function compileNativeObjects(
   toolchain: ArmToolchain,
-  core: Board["core"],
+  core: Chip["core"],
   startupFlags: readonly string[] = [],
 ): Promise<string[]> {
   const compileFolder = (folder: string, level: string): Promise<string>[] =>
@@ -71,10 +69,10 @@ export function compileNativeObjects(
 }
 
 export async function linkNativeProgram(toolchain: ArmToolchain, options: NativeOptions): Promise<NativeProgram> {
-  const objects = await compileNativeObjects(toolchain, options.core, options.target.startupFlags);
-  const script = linkerScript(options.target, options.address);
+  const objects = await compileNativeObjects(toolchain, options.chip.core, options.chip.startupFlags);
+  const script = linkerScript(options.chip, options.address);
   const assembly = `${tables(options)}\n${options.romAssembly}`;
-  const args = [`-mcpu=${options.core}`, "-Tprogram.ld", "program.s", ...objects];
+  const args = [`-mcpu=${options.chip.core}`, "-Tprogram.ld", "program.s", ...objects];
   const ownCode = sourcesOf("tools/build/arm/native-program.ts", "engine/build/arm-toolchain.ts");
   return rememberedOnce([script, assembly, ...args, ...ownCode], () => link(toolchain, script, assembly, args));
 }
@@ -100,10 +98,10 @@ async function link(toolchain: ArmToolchain, script: string, assembly: string, a
   }
 }
 
-function tables({ target, info, heap }: NativeOptions): string {
+function tables({ chip, info, heap }: NativeOptions): string {
   return `.section .vectors, "a"
 .word __stack_top, onReset, ${Array.from(FAULT_VECTORS, (use) => (use === "F" ? "resetFromFlash" : 0))}
-.rept ${target.interruptCount}
+.rept ${chip.interruptCount}
 .word resetFromFlash
 .endr
 .section .info, "a"
@@ -111,5 +109,5 @@ function tables({ target, info, heap }: NativeOptions): string {
 .section .rodata.heapSizes, "a"
 .balign 4
 .global heapSizes
-heapSizes: .word ${[heap, applicationHeap(target)].flatMap(heapSizeWords)}`;
+heapSizes: .word ${[heap, applicationHeap(chip)].flatMap(heapSizeWords)}`;
 }

@@ -1,17 +1,22 @@
 // Makes the contents of sbl.bin and of each kind of sfw.bin.
-import type { ArmTarget } from "../../../boards/arm-target.js";
+
 import type { Board } from "../../../boards/board.js";
+import { targetOf } from "../../../boards/identity.js";
 import { imageCapacity } from "../../../common/flash-map.js";
 import { type BuildInfo, INFO_OFFSET } from "../../../common/info-block.js";
 import { encodePayload } from "../../../common/payload.js";
+import type { Target } from "../../../common/target.js";
 import type { ArmToolchain } from "../../../engine/build/arm-toolchain.js";
 import { type Edition, ENGINE_NAME } from "../../../engine/build/built-ins.js";
 import type { BytecodeCompiler } from "../../../engine/build/compile.js";
+import type { Chip } from "../../../hal/nxp/chip.js";
 import { MAX_ROM_SIGNATURE_LENGTH } from "../../../hal/rom.js";
 import type { IspOptions } from "../../../sbl/isp/options.js";
+import { withTarget } from "../../image/target.js";
+import type { ApplicationSource } from "../application.js";
 import { applicationHeap, FRUGAL_HEAP, initialHeapBytes } from "./memory.js";
 import { linkNativeProgram, type NativeProgram } from "./native-program.js";
-import { bootloaderEntry, compileEntry, firmwareEntry } from "./scripts.js";
+import { compileBootloader, compileFirmware } from "./scripts.js";
 
 export const HEADER_SIZE = 0x400;
 /** For the hash, an RSA-3072 signature, the key's hash and a security counter. */
@@ -32,7 +37,8 @@ export interface Part {
   readonly native?: NativeProgram;
 }
 
-type Product = Pick<BuildInfo, "mode" | "keys"> & { readonly board: Board; readonly isp?: IspOptions };
+type Product = Pick<BuildInfo, "mode" | "keys"> &
+  Pick<Target, "needs"> & { readonly board: Board; readonly isp?: IspOptions };
 
 interface Linked {
   readonly native: NativeProgram;
@@ -41,37 +47,30 @@ interface Linked {
 
 export class PartMaker {
   readonly #product: Product;
-  readonly #target: ArmTarget;
+  readonly #chip: Chip;
   readonly #toolchain: ArmToolchain;
   readonly #compiler: BytecodeCompiler;
   /** The address of the vector table that the ROM boots. */
   readonly #bootAddress: number;
 
-  constructor(product: Product, target: ArmTarget, toolchain: ArmToolchain, compiler: BytecodeCompiler) {
+  constructor(product: Product, chip: Chip, toolchain: ArmToolchain, compiler: BytecodeCompiler) {
     this.#product = product;
-    this.#target = target;
+    this.#chip = chip;
     this.#toolchain = toolchain;
     this.#compiler = compiler;
-    this.#bootAddress = product.board.flash.base + target.vectorOffset;
+    this.#bootAddress = product.board.flash.base + chip.boot.vectorOffset;
   }
 
   async bootloader(): Promise<Part> {
-    const { board, mode, isp } = this.#product;
-    const source = bootloaderEntry(board, this.#bootAddress + INFO_OFFSET, isp);
-    const features = { SWAP_MODE: mode === "swap", REMAP_MODE: mode === "remap", ENCRYPTED_XIP: board.encryptedXip };
-    const dropLabels = Object.entries(features).flatMap(([label, isOn]) => (isOn ? [] : label));
-    const program = await compileEntry(this.#compiler, source, "sbl", { classesOnly: true, dropLabels });
+    const program = await compileBootloader(this.#compiler, this.#product, this.#bootAddress + INFO_OFFSET);
     return this.#bootable("sbl", await this.#link(program, "sbl", this.#bootAddress));
   }
 
-  async standalone(application: string): Promise<Part> {
+  async standalone(application: ApplicationSource): Promise<Part> {
     const { board } = this.#product;
     // Without SBL nothing can be installed, and the slots are room for the program.
-    const program = await compileEntry(
-      this.#compiler,
-      firmwareEntry({ ...board, drives: [] }, [this.#bootAddress + INFO_OFFSET], application),
-      "full",
-    );
+    const infoAddresses = [this.#bootAddress + INFO_OFFSET];
+    const program = await compileFirmware(this.#compiler, { ...board, drives: [] }, infoAddresses, application, "full");
     return {
       ...this.#bootable("sfw", await this.#link(program, "full", this.#bootAddress)),
       capacity: board.map.customer.offset,
@@ -79,48 +78,58 @@ export class PartMaker {
   }
 
   /** The payload of an image for slot 1. */
-  async firmware(application: string, sbl: NativeProgram, bytecodeOnly = false): Promise<Part> {
-    const { board, mode } = this.#product;
+  async firmware(application: ApplicationSource, sbl: NativeProgram, bytecodeOnly = false): Promise<Part> {
+    const { board, mode, needs } = this.#product;
+    const target = { ...targetOf(board, mode), needs };
     const address = board.flash.base + board.map.slot1 + HEADER_SIZE;
     const tlvRoom = TLV_ROOM + (board.romVerify ? MAX_ROM_SIGNATURE_LENGTH : 0);
     const capacity = imageCapacity(board.map, board.flash, mode) - HEADER_SIZE - tlvRoom;
     if (!bytecodeOnly && board.map.slotSize >= NATIVE_SLOT_SIZE) {
       const program = await this.#compileFirmware(application, "full", [this.#bootAddress, address]);
       const { native, ram } = await this.#link(program, "full", address);
-      return { name: "sfw", address, bytes: native.bytes, capacity, ram, native };
+      return { name: "sfw", address, bytes: withTarget(native.bytes, target), capacity, ram, native };
     }
     const program = await this.#compileFirmware(application, "sbl", [this.#bootAddress]);
     const { loadedBytes } = this.#compiler.preload(program, "sbl");
-    const heap = applicationHeap(this.#target);
+    const heap = applicationHeap(this.#chip);
     // What is loaded fills the first slots before it takes more.
     const ram = sbl.staticRam + Math.max(initialHeapBytes(heap), initialHeapBytes({ ...heap, slots: 0 }) + loadedBytes);
-    return { name: "sfw", address, bytes: encodePayload(ENGINE_NAME, program), capacity, ram };
+    return { name: "sfw", address, bytes: withTarget(encodePayload(ENGINE_NAME, program), target), capacity, ram };
   }
 
   /** It takes its mode and keys from the first of `infoOwners`, given by their vector tables, that has them. */
-  #compileFirmware(application: string, edition: Edition, infoOwners: readonly number[]): Promise<Uint8Array> {
+  #compileFirmware(
+    application: ApplicationSource,
+    edition: Edition,
+    infoOwners: readonly number[],
+  ): Promise<Uint8Array> {
     const infoAddresses = infoOwners.map((address) => address + INFO_OFFSET);
-    return compileEntry(this.#compiler, firmwareEntry(this.#product.board, infoAddresses, application), edition);
+    return compileFirmware(this.#compiler, this.#product.board, infoAddresses, application, edition);
   }
 
   async #link(program: Uint8Array, edition: Edition, address: number): Promise<Linked> {
     const { board, mode, keys } = this.#product;
-    const heap = edition === "sbl" ? FRUGAL_HEAP : applicationHeap(this.#target);
+    const heap = edition === "sbl" ? FRUGAL_HEAP : applicationHeap(this.#chip);
     const rom = this.#compiler.preload(program, edition);
     const native = await linkNativeProgram(this.#toolchain, {
-      core: board.core,
-      target: this.#target,
+      chip: this.#chip,
       address,
       romAssembly: rom.assembly,
-      info: { engine: edition === "sbl" ? ENGINE_NAME : NO_ENGINE, mode, keys },
+      info: {
+        engine: edition === "sbl" ? ENGINE_NAME : NO_ENGINE,
+        mode,
+        keys,
+        target: targetOf(board),
+        map: board.map,
+      },
       heap,
     });
     return { native, ram: native.staticRam + rom.tableBytes + initialHeapBytes(heap) };
   }
 
   #bootable(name: Part["name"], { native, ram }: Linked): Part {
-    const { flash, map } = this.#product.board;
-    const bytes = this.#target.makeBootable(native.bytes, flash.size);
+    const { flash, map, makeBootable } = this.#product.board;
+    const bytes = makeBootable(native.bytes);
     return { name, address: flash.base, bytes, capacity: map.sbl.size, ram, native };
   }
 }

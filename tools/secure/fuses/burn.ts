@@ -1,9 +1,8 @@
 // Burns a plan over ISP. All that can be known beforehand is checked before the first fuse.
 import type { Board } from "../../../boards/board.js";
-import { fuseFactsOf } from "../../../boards/fuses.js";
-import type { SecurityFuses } from "../../../boards/security.js";
 import { hex } from "../../../hal/binary.js";
 import { isInRanges } from "../../../hal/fuses.js";
+import type { SecurityFuses } from "../../../hal/nxp/security.js";
 import { Refusal } from "../../../hal/refusal.js";
 import type { IspClient } from "../../isp/client.js";
 import { StatusError } from "../../isp/status-names.js";
@@ -21,7 +20,7 @@ export interface BurnOptions extends Provisioning {
 
 export function* burnFuses(client: IspClient, board: Board, facts: SecurityFuses, options: BurnOptions): Talk {
   const { secureBoot, encryption } = facts;
-  const { secret = [], once = [] } = fuseFactsOf(board)?.map ?? {};
+  const { secret = [], once = [] } = board.chip.fuses?.map ?? {};
   const plan = planFuses(board, facts, options);
   const hashWords = Array.from({ length: 8 }, (_, index) => secureBoot.rootHash + index);
   const words = new Map<number, number>();

@@ -1,7 +1,7 @@
 // The LPC55S69's CMPA and CFPA, in the place of fuses. They are changed, not replaced, and never sealed.
 import type { Board } from "../../../boards/board.js";
-import * as pages from "../../../boards/lpc55s69/pages.js";
 import { hex } from "../../../hal/binary.js";
+import * as pages from "../../../hal/nxp/m33/lpc55-page-layout.js";
 import { PROTECTED_PAGE_LENGTH } from "../../../hal/protected-pages.js";
 import { Refusal } from "../../../hal/refusal.js";
 import type { IspClient } from "../../isp/client.js";

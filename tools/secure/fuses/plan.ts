@@ -1,6 +1,6 @@
 // What to burn, in an order at every point of which the part still boots.
 import type { Board } from "../../../boards/board.js";
-import type { SecurityFuses } from "../../../boards/security.js";
+import type { SecurityFuses } from "../../../hal/nxp/security.js";
 import { Refusal } from "../../../hal/refusal.js";
 import { fusedKeyLength, type KeySettings, kekOf, keyToFuses } from "../xip/kek.js";
 import { rootHashFuses } from "./trust.js";

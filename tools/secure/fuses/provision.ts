@@ -1,5 +1,4 @@
 import type { Board } from "../../../boards/board.js";
-import { securityFusesOf } from "../../../boards/security.js";
 import { hex } from "../../../hal/binary.js";
 import { Refusal } from "../../../hal/refusal.js";
 import { UPDATE_LAYOUT } from "../../../sbl/isp/protocol.js";
@@ -24,7 +23,7 @@ function* checkBoard(client: IspClient, { name, flash }: Board): Talk {
 
 /** Gives a part its root hash and KEK, and closes it, as far as `options` ask. */
 export function* provision(client: IspClient, board: Board, options: BurnOptions): Talk {
-  const facts = securityFusesOf(board);
+  const facts = board.chip.security;
   yield* checkBoard(client, board);
   yield* facts ? burnFuses(client, board, facts, options) : writePages(client, board, options);
 }

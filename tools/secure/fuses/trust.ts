@@ -1,8 +1,8 @@
 // What a part's fuses or protected pages tell its boot ROM about whom to trust.
 import type { Board } from "../../../boards/board.js";
-import * as pages from "../../../boards/lpc55s69/pages.js";
-import { type KeyFuses, type SecureBootFuses, securityFusesOf } from "../../../boards/security.js";
 import type { MockBoard } from "../../../hal/mock/board.js";
+import * as pages from "../../../hal/nxp/m33/lpc55-page-layout.js";
+import type { KeyFuses, SecureBootFuses } from "../../../hal/nxp/security.js";
 import type { RootOfTrust } from "../root-of-trust.js";
 import { keyFromFuses } from "../xip/kek.js";
 
@@ -36,7 +36,7 @@ export function rootOfTrustOf(
   { fuses, protectedPages }: Pick<MockBoard, "fuses" | "protectedPages">,
 ): RootOfTrust {
   if (protectedPages) return trustInPages(protectedPages.cmpa, protectedPages.cfpa);
-  const facts = securityFusesOf(board)?.secureBoot;
+  const facts = board.chip.security?.secureBoot;
   if (!facts || !fuses) return { hash: new Uint8Array(ROOT_HASH_LENGTH), isClosed: false, revoked: 0 };
   return trustInFuses(facts, (word) => fuses.peek(word));
 }

@@ -1,7 +1,6 @@
 // BEE and OTFAD behind one face: a table in the first flash sector, with a key context for SBL and one for the application.
 import { randomBytes } from "node:crypto";
 import type { Board } from "../../../boards/board.js";
-import { securityFusesOf } from "../../../boards/security.js";
 import { Refusal } from "../../../hal/refusal.js";
 import { BEE_CONTEXT, type ContextPlace, OTFAD_CONTEXT } from "../../../hal/xip.js";
 import { type BeeMode, beeRegions, decodeBeeHeader, encodeBeeHeader, KIB_LENGTH, NONCE_LENGTH } from "./bee.js";
@@ -31,7 +30,7 @@ export interface EngineSettings extends KeySettings {
 }
 
 export function engineOf(board: Board, settings: EngineSettings): Engine {
-  const name = securityFusesOf(board)?.encryption.engine;
+  const name = board.chip.security?.encryption.engine;
   if (!name) {
     throw new Refusal(
       `${board.name} encrypts images itself as it writes them; sign them as usual, and see secure fuses --prince`,

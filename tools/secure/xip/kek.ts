@@ -1,8 +1,8 @@
 // The key encryption key (KEK): its file, and its place in the fuses.
 import { randomBytes } from "node:crypto";
 import type { Board } from "../../../boards/board.js";
-import { type EncryptionFuses, type KeyFuses, securityFusesOf } from "../../../boards/security.js";
 import { readInput } from "../../../hal/node/files.js";
+import type { EncryptionFuses, KeyFuses } from "../../../hal/nxp/security.js";
 import { Refusal } from "../../../hal/refusal.js";
 import { decodeText, isText } from "../../image/text.js";
 import { aes } from "./aes.js";
@@ -19,7 +19,7 @@ export interface KeySettings {
 }
 
 export function encryptionFusesOf(board: Board): EncryptionFuses {
-  const fuses = securityFusesOf(board)?.encryption;
+  const fuses = board.chip.security?.encryption;
   if (!fuses) throw new Refusal(`${board.name} has no KEK: its PRINCE keys never leave the chip`);
   return fuses;
 }

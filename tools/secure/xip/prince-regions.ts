@@ -1,8 +1,8 @@
 // Which parts of the LPC55S69's flash PRINCE encrypts: 8 KiB subregions, of three regions with a key each.
 
 import type { Board } from "../../../boards/board.js";
-import * as pages from "../../../boards/lpc55s69/pages.js";
 import { viewOf } from "../../../hal/binary.js";
+import * as pages from "../../../hal/nxp/m33/lpc55-page-layout.js";
 import type { AddressSpan } from "./region.js";
 
 const REGIONS = Array.from({ length: pages.PRINCE_REGIONS }, (_, index) => index);

@@ -1,6 +1,6 @@
 // A board's own SD driver on the register models, with no CPU.
+
 import { expect, onTestFinished } from "vitest";
-import { armTargetOf } from "../../../../boards/arm-targets.js";
 import { BOARDS } from "../../../../boards/index.js";
 import { ModelError } from "../../../../emulator/chip-model.js";
 import { modelBus } from "../../../../emulator/model-bus.js";
@@ -9,6 +9,7 @@ import { withMemoryPower } from "../../../../emulator/models/m33/rtxxx-power.js"
 import { withSdSlot } from "../../../../emulator/models/sd/index.js";
 import { Soc } from "../../../../emulator/soc.js";
 import { createBench } from "../../../../tools/sim/bench.js";
+import { kitOf } from "../rig.js";
 
 export const SLOT_BOARDS = BOARDS.filter(({ drives }) => drives.includes("sd"));
 
@@ -28,9 +29,8 @@ export function numberedBlocks(first, count) {
 
 /** `alter` comes between the driver and the chip. The test fails if a model objects, even if the driver hides that. */
 export async function openSlot(board, traits = {}, alter = (bus) => bus) {
-  const [{ openBoard }, { attach }] = await Promise.all(
-    ["support", "sd"].map((file) => import(`../../boards/${board.name}/${file}.ts`)),
-  );
+  const { openBoard, drivers } = kitOf(board);
+  const attach = drivers.card(board.wiring.card);
   const bench = createBench(board, { keys: [] });
   const { mock } = bench;
   const model = withSdSlot(traits)(withMemoryPower(chipModelOf(board), bench), bench);
@@ -46,7 +46,7 @@ export async function openSlot(board, traits = {}, alter = (bus) => bus) {
         throw error;
       }
     };
-  const methods = Object.entries(modelBus(soc, armTargetOf(board).ram[0]));
+  const methods = Object.entries(modelBus(soc, board.chip.ram[0]));
   const bus = Object.fromEntries(methods.map(([name, method]) => [name, recording(method)]));
   onTestFinished(() => expect(objections).toEqual([]));
   const support = openBoard(bus);

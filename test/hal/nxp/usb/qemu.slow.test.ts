@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { mcimx6ulEvk } from "../../../../boards/mcimx6ul-evk/board.js";
 import { fatImage } from "../../../../hal/mock/fat-image.js";
+import { mcimx6ulEvk } from "../../../boards/qemu/board.js";
 import { QEMU, QemuBoard } from "../../../boards/qemu/machine.js";
 import { armFirmware } from "../../../support/arm-firmware.js";
 import { describeWith } from "../../../support/needs.js";

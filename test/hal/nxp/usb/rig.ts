@@ -1,5 +1,5 @@
 // A board's own U-disk driver on its chip model, with no CPU, and things to plug into it.
-import { armTargetOf } from "../../../../boards/arm-targets.js";
+
 import { BOARDS } from "../../../../boards/index.js";
 import { modelBus } from "../../../../emulator/model-bus.js";
 import { boardModelOf } from "../../../../emulator/models/index.js";
@@ -13,15 +13,9 @@ import { withUsbHost } from "../../../../emulator/models/usb/index.js";
 import { storageDevice } from "../../../../emulator/models/usb/storage.js";
 import { Soc } from "../../../../emulator/soc.js";
 import { createBench } from "../../../../tools/sim/bench.js";
+import { kitOf } from "../rig.js";
 
-export const KITS = await Promise.all(
-  BOARDS.map(async (board) => ({
-    name: board.name,
-    board,
-    ...(await import(`../../boards/${board.name}/support.ts`)),
-    ...(await import(`../../boards/${board.name}/udisk.ts`)),
-  })),
-);
+export const KITS = BOARDS.map(kitOf).map((kit) => ({ ...kit, attach: kit.drivers.udisk(kit.board.wiring.udisk) }));
 
 export const CONTROLLERS = Object.entries({ EHCI: "evkmimxrt1060", IP3516: "lpc55s69" }).map(([name, board]) => ({
   ...KITS.find((kit) => kit.name === board),
@@ -76,7 +70,7 @@ export class UsbRig {
     this.clock = bench.mock.clock;
     this.soc = new Soc(kit.board, model, bench.mock, () => {});
     this.start = () => {
-      this.bus = modelBus(this.soc, armTargetOf(kit.board).ram[0]);
+      this.bus = modelBus(this.soc, kit.board.chip.ram[0]);
       const console = { writeLine: (line) => this.lines.push(line) };
       this.hal = kit.attach(alter(this.bus), { ...kit.openBoard(this.bus), console, drives: [] });
     };

@@ -1,6 +1,4 @@
 // Devices whose fuses or pages turn encrypted XIP on, and images for them.
-import { fuseFactsOf } from "../../../../boards/fuses.js";
-import { securityFusesOf } from "../../../../boards/security.js";
 import { slotOffset } from "../../../../common/flash-map.js";
 import { FlashArray } from "../../../../hal/mock/flash-array.js";
 import { MockFuses } from "../../../../hal/mock/fuses.js";
@@ -12,7 +10,7 @@ import { fusedKeyLength, keyToFuses } from "../../../../tools/secure/xip/kek.js"
 import { cipherStarter } from "../../../../tools/sim/ciphers.js";
 import { KEY, makeImage, Rig, randomBytes, trailerBytes } from "../../../support/rig.js";
 
-export const hasPrince = (board) => !securityFusesOf(board);
+export const hasPrince = (board) => !board.chip.security;
 export const kekFor = (board, seed = 1) => randomBytes(fusedKeyLength(board), seed);
 export const engineFor = (board, settings) => engineOf(board, { key: kekFor(board), ...settings });
 
@@ -25,8 +23,8 @@ export function encryptingChip(board) {
     protectedPages.cmpa.set(new Uint8Array(Uint32Array.of(0x210, 0, 0xfffffc00, 0x3fff).buffer), 0x20);
     return { startCipher, protectedPages };
   }
-  const { keys, enable } = securityFusesOf(board).encryption;
-  const fuses = new MockFuses(fuseFactsOf(board));
+  const { keys, enable } = board.chip.security.encryption;
+  const fuses = new MockFuses(board.chip.fuses);
   for (const [word, value] of keyToFuses(keys, kekFor(board))) fuses.program(word, value, false);
   for (const { word, mask } of enable) fuses.program(word, mask, false);
   return { startCipher, fuses };
@@ -35,7 +33,7 @@ export function encryptingChip(board) {
 /** Stands in for sbl.bin where SBL runs as TypeScript: an FCB where the board has it, and code from 0x1000. */
 export function standInSbl(board, size = 0x3000) {
   const sbl = randomBytes(size, 5).fill(0xff, 0, 0x1000);
-  const fcbOffset = securityFusesOf(board).encryption.engine === "bee" ? 0 : 0x400;
+  const fcbOffset = board.chip.security.encryption.engine === "bee" ? 0 : 0x400;
   sbl.set(randomBytes(0x200, 6), fcbOffset);
   sbl.set(Buffer.from("FCFB"), fcbOffset);
   return sbl;

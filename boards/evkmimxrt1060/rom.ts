@@ -1,4 +1,0 @@
-import { habRom } from "../../hal/nxp/imxrt/hab.js";
-import { RT1050_ROM } from "../boot-roms.js";
-
-export const attach = habRom(RT1050_ROM);

@@ -1,1 +1,0 @@
-export { fuses, uart, usb } from "../evkmimxrt1060/isp.js";

@@ -1,1 +1,0 @@
-export { attach } from "../evkmimxrt1060/sd.js";

@@ -1,6 +1,0 @@
-import type { OpenBoard } from "../../hal/nxp/board-support.js";
-import { rt106x } from "../../hal/nxp/imxrt/rt106x.js";
-import { openImxrt } from "../../hal/nxp/imxrt/support.js";
-import { evkmimxrt1064 } from "./board.js";
-
-export const openBoard: OpenBoard = (bus) => openImxrt(bus, rt106x(evkmimxrt1064.flash, 2));

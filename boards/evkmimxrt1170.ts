@@ -1,0 +1,29 @@
+import { NXP_MAP } from "./nxp-map.js";
+import type { BoardDefinition } from "./own-board.js";
+
+export default {
+  name: "evkmimxrt1170",
+  chip: "rt1170",
+  flash: { kind: "quad", size: 0x1000000 },
+  map: NXP_MAP,
+  console: { uart: 1, tx: ["GPIO_AD_24", 0, 0x400e8620, 0], rx: ["GPIO_AD_25", 0, 0x400e861c, 0] },
+  card: {
+    clock: ["GPIO_SD_B1_01", 0],
+    command: ["GPIO_SD_B1_00", 0],
+    data: [
+      ["GPIO_SD_B1_02", 0],
+      ["GPIO_SD_B1_03", 0],
+      ["GPIO_SD_B1_04", 0],
+      ["GPIO_SD_B1_05", 0],
+    ],
+    voltage: ["GPIO_AD_34", 4],
+    detect: "GPIO_AD_32",
+    power: "GPIO_AD_35",
+    powerIsActiveLow: true,
+  },
+  // The EVK switches the port's power without the firmware.
+  usb: {},
+  ethernet: true,
+  pins: { led: "GPIO_AD_04", button: "WAKEUP" },
+  i2c: [{ block: 5, data: ["GPIO_LPSR_04", 0, 0x40c08088, 0], clock: ["GPIO_LPSR_05", 0, 0x40c08084, 0] }],
+} satisfies BoardDefinition;

@@ -1,0 +1,28 @@
+// SFW on a board. A build drops the labelled statements of what is off, and with them all that only they call.
+import * as own from "xsboot:board";
+import * as chip from "xsboot:chip";
+import * as product from "xsboot:product";
+import type { Attach } from "../hal/nxp/board-support.js";
+import { startFirmware } from "../sfw/firmware.js";
+import type { LoadApplication } from "../sfw/plain-application.js";
+import { updateSources } from "../sfw/sources.js";
+import { mainOf } from "./main.js";
+import type { Main } from "./natives.js";
+
+function drivers(): Attach[] {
+  const list: Attach[] = [];
+  UDISK: list.push(chip.udisk(product.udisk));
+  SD: list.push(chip.card(product.card));
+  return list;
+}
+
+/** The build runs xsboot's top level, but the application's waits in `load` for the board. */
+export default function firmwareMain(load: LoadApplication): Main {
+  return mainOf(drivers, own.attachInSfw, (device) => {
+    const firmware = startFirmware(device, () => load(device), updateSources(product.drives));
+    for (;;) {
+      const ms = firmware.step();
+      if (ms > 0) device.hal.clock.sleep(ms);
+    }
+  });
+}

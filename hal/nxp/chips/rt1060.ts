@@ -1,0 +1,73 @@
+import { type FuseMap, fuseLock } from "../../fuses.js";
+import { BEE_CONTEXT } from "../../xip.js";
+import type { Attach, BoardSupport } from "../board-support.js";
+import type { Bus } from "../bus.js";
+import type { Chip } from "../chip.js";
+import { attachEngine } from "../encrypted-flash.js";
+import { flexRam, ivtBoot } from "../imxrt/boot-header.js";
+import type { ImxrtChip } from "../imxrt/chip.js";
+import { habRom } from "../imxrt/hab.js";
+import { attachOcotp, RT10XX_OCOTP } from "../imxrt/ocotp.js";
+import { RT10XX } from "../imxrt/rt10xx.js";
+import { openImxrt } from "../imxrt/support.js";
+import type { ConsoleWiring, FlashWiring } from "../wiring.js";
+import * as family from "./rt10xx-family.js";
+
+export { card, ispUart, ispUsb, udisk } from "./rt10xx-family.js";
+
+const RVT = 0x00200300;
+
+export const BLOCKS: ImxrtChip = {
+  peripherals: RT10XX,
+  sizes: { tcm: 17, ocram: 20, rom: 17, dataCache: 15 },
+  gptInterrupt: 101,
+  flexspi: 0x402a8000,
+  remap: { registers: 0x400ac078, enableBit: 0 },
+  openCommands: family.throughRom,
+};
+
+/** GP4 is secret too, since BEE can take it as a key. */
+const fuseMap = (): FuseMap => family.fuseMap(0x40, [0x3c, 0x3f]);
+
+export function describe(): Chip {
+  return {
+    name: "rt1060",
+    core: "cortex-m7",
+    interruptCount: 158,
+    ram: flexRam(128, 768),
+    flash: { base: 0x60000000, kinds: ["quad"], quadClock: family.QUAD_CLOCK, pins: [[101, 107]], canRemap: true },
+    boot: ivtBoot(0),
+    rom: family.habOf(RVT),
+    fuses: {
+      map: fuseMap(),
+      locks: [
+        ...family.fuseLocks(),
+        fuseLock("program", 0, 0x4000000, 0x38, 0x3b),
+        fuseLock("program", 0, 0x1000000, 0x3c, 0x3f),
+        fuseLock("read", 0, 0x80, 0x3c, 0x3f),
+      ],
+    },
+    security: family.withBee(0x2),
+    pads: family.rt1050Pads(),
+    uarts: [1, 8],
+    i2cs: [1, 4],
+    cardGpios: ["detect", "power"],
+    hasEthernet: true,
+  };
+}
+
+export function openBoard(bus: Bus, flash: FlashWiring, console: ConsoleWiring): BoardSupport {
+  return openImxrt(bus, BLOCKS, flash, console);
+}
+
+export function fuses(): Attach {
+  return attachOcotp(RT10XX_OCOTP, fuseMap());
+}
+
+export function encryptedXip(): Attach {
+  return attachEngine({ context: BEE_CONTEXT, flexspi: BLOCKS.flexspi });
+}
+
+export function rom(): Attach {
+  return habRom(family.habOf(RVT));
+}

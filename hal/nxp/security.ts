@@ -1,0 +1,46 @@
+// The fuses of secure boot and of encrypted XIP. Each file in chips/ gives its own.
+
+export interface FuseBits {
+  readonly word: number;
+  readonly mask: number;
+}
+
+export interface SecureBootFuses {
+  /** The first of eight words. Each holds four bytes of the hash, the first of them lowest. */
+  readonly rootHash: number;
+  /** Any of these bits closes the part. */
+  readonly closed: FuseBits;
+  /** What is burned into that word to close it. */
+  readonly closeValue: number;
+  /** Four bits, one for each root. */
+  readonly revoked: { readonly word: number; readonly shift: number };
+}
+
+/** How 4 bytes of a key make a word, and whether the key's last 4 bytes go into the first word. */
+export interface KeyFuses {
+  readonly word: number;
+  readonly length: number;
+  readonly byteOrder: "big" | "little";
+  readonly isLastFirst: boolean;
+}
+
+export interface ScrambleFuses {
+  readonly maskWord: number;
+  /** Its low byte. */
+  readonly alignWord: number;
+  readonly enable: FuseBits;
+}
+
+export interface EncryptionFuses {
+  readonly engine: "bee" | "otfad";
+  /** The KEK; or the master key, and then the seed that it encrypts to make the KEK. */
+  readonly keys: readonly KeyFuses[];
+  /** All of these, burned in this order, make the boot ROM decrypt with that KEK. */
+  readonly enable: readonly (FuseBits & { readonly name: string })[];
+  readonly scramble?: ScrambleFuses;
+}
+
+export interface SecurityFuses {
+  readonly secureBoot: SecureBootFuses;
+  readonly encryption: EncryptionFuses;
+}

@@ -1,0 +1,55 @@
+// An application is bundled apart from SFW, so that a change to it compiles nothing else.
+import { readFileSync, realpathSync, statSync } from "node:fs";
+import type { BuildOptions, Plugin } from "esbuild";
+import { causeOf } from "../../hal/node/cause.js";
+import { packagePath } from "../../hal/node/files.js";
+import { Refusal } from "../../hal/refusal.js";
+import { bundle, specifier } from "./bundle.js";
+
+export const DEMO_APPLICATION = packagePath("sfw/demo.ts");
+
+/** The file whose default export is the application, or that with what a manifest adds. */
+export type ApplicationSource =
+  | string
+  | {
+      readonly file: string;
+      /** Modules that run before it. */
+      readonly setup: readonly string[];
+      /** Finds modules by the manifest's names. */
+      readonly plugin: Plugin;
+    };
+
+/** The text of a function expression, which is a `LoadApplication`. */
+export async function bundleApplication(source: ApplicationSource, options: BuildOptions = {}): Promise<string> {
+  const { file, setup = [], plugin } = typeof source === "string" ? { file: source } : source;
+  checkFile(file);
+  const entry = `${[...setup, file].map((path) => `import ${specifier(path)};`).join("")}
+    import * as main from ${specifier(file)};
+    import { applicationOf } from ${specifier(packagePath("sfw/plain-application.ts"))};
+    XSBOOT_RESULT = applicationOf(main.default);`;
+  const code = await bundle(entry, { ...options, plugins: [...(plugin ? [plugin] : []), asModule(file)] });
+  return `function(){let XSBOOT_RESULT;${code};return XSBOOT_RESULT}`;
+}
+
+function checkFile(path: string): void {
+  try {
+    if (!statSync(path).isFile()) throw new Error("it is not a file");
+  } catch (error) {
+    throw new Refusal(`cannot read the application ${path}: ${causeOf(error)}`);
+  }
+}
+
+/** The bundler would take a script with no import or export for CommonJS, whose default export is an empty object. */
+function asModule(file: string): Plugin {
+  const path = realpathSync(file);
+  return {
+    name: "module",
+    setup(build) {
+      build.onLoad({ filter: /\.[jt]s$/ }, (module) => {
+        const text = module.path === path ? readFileSync(path, "utf8") : "export";
+        if (/\bexports?\b/.test(text)) return undefined;
+        return { contents: `${text}\nexport {};`, loader: path.endsWith(".ts") ? "ts" : "js" };
+      });
+    },
+  };
+}

@@ -1,0 +1,10 @@
+// SFW in the simulator. ECMAScript alone.
+import * as product from "xsboot:product";
+import type { Device } from "../../common/device.js";
+import { type Firmware, startFirmware } from "../../sfw/firmware.js";
+import type { LoadApplication } from "../../sfw/plain-application.js";
+import { updateSources } from "../../sfw/sources.js";
+
+export default function payloadOf(load: LoadApplication): { start(device: Device): Firmware } {
+  return { start: (device) => startFirmware(device, () => load(device), updateSources(product.drives)) };
+}
