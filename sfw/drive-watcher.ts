@@ -3,7 +3,7 @@ import type { BlockDevice, Drive, DriveKind } from "../hal/drive.js";
 import type { Hal } from "../hal/hal.js";
 import { messageOf } from "../hal/refusal.js";
 import type { Task } from "../hal/task.js";
-import { findFile } from "./disk/find-file.js";
+import { installFromDisk } from "./disk/install.js";
 import type { UpdateSource } from "./firmware.js";
 import type { Updater } from "./updater.js";
 
@@ -35,7 +35,9 @@ function* watchDrives(hal: Hal, drives: readonly Drive[], updater: Updater): Tas
         hal.console.writeLine(`${name} ${disk ? "inserted" : "removed"}.`);
         if (!disk) continue;
         while (updater.isBusy) yield POLL_MS;
-        yield* updater.install(yield* findFile(withReadErrors(disk), FILE_NAME, hal.bytes), { origin: drive.kind });
+        yield* installFromDisk(withReadErrors(disk), FILE_NAME, hal.bytes, (file) =>
+          updater.install(file, { origin: drive.kind }),
+        );
       } catch (error) {
         announce(hal.console, { event: "rejected", reason: `${name}: ${messageOf(error)}` });
         continue;

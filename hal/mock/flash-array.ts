@@ -1,5 +1,14 @@
 import type { FlashGeometry } from "../flash.js";
 import { portableBytes } from "./bytes.js";
+import {
+  decayed,
+  type FailingPrograms,
+  type Faults,
+  firmed,
+  NO_FAULTS,
+  overlaps,
+  type StuckBits,
+} from "./flash-faults.js";
 import { tear } from "./tearing.js";
 
 export type FlashOperation =
@@ -43,6 +52,7 @@ export class FlashArray {
   #blocks = new Map<number, Block>();
   /** Marks the blocks that no copy shares. Undefined while a copy has the very same map, as many are only read. */
   #mark: object | undefined = {};
+  #faults: Faults = NO_FAULTS;
 
   constructor(geometry: FlashGeometry) {
     this.geometry = geometry;
@@ -62,6 +72,7 @@ export class FlashArray {
   copy(): FlashArray {
     const copy = new FlashArray(this.geometry);
     copy.#blocks = this.#blocks;
+    copy.#faults = this.#faults;
     copy.#mark = this.#mark = undefined;
     return copy;
   }
@@ -83,6 +94,34 @@ export class FlashArray {
     });
   }
 
+  /** From now on these bits keep their value. */
+  stick(bits: StuckBits): void {
+    this.#faults = { ...this.#faults, stuck: [...this.#faults.stuck, bits] };
+    this.#holdStuckBits();
+  }
+
+  /** From now on a program that touches this range changes nothing. */
+  failPrograms(range: FailingPrograms): void {
+    this.#faults = { ...this.#faults, failing: [...this.#faults.failing, range] };
+  }
+
+  /** Carries out a checked operation that the power tears, but so that it reads as complete `goodReads` times. */
+  applyWeakly(operation: FlashOperation, random: () => number, goodReads = 1): void {
+    const { offset, kind } = operation;
+    const length = kind === "erase" ? this.geometry.sectorSize : operation.data.length;
+    const torn = this.copy();
+    torn.apply(operation, random);
+    this.apply(operation);
+    const complete = this.dump(offset, length);
+    const bits = torn.dump(offset, length).map((cell, index) => cell ^ complete[index]);
+    this.#faults = { ...this.#faults, weak: [...this.#faults.weak, { offset, kind, bits, goodReads }] };
+  }
+
+  /** Lets every weak cell fall back now. */
+  decay(): void {
+    this.#wearByReading(0, this.geometry.size, Infinity);
+  }
+
   /** The cells as they are, without the ECC's objections. */
   dump(offset: number, length: number): Uint8Array {
     const bytes = new Uint8Array(length);
@@ -91,12 +130,15 @@ export class FlashArray {
   }
 
   read(offset: number, into: Uint8Array): void {
+    if (this.#faults.weak.length > 0) this.#wearByReading(offset, into.length, 1);
     const whole = into.length === this.#blockSize ? this.#blocks.get(offset / into.length) : undefined;
     if (whole && !whole.torn) into.set(whole.bytes);
     else this.#copyOut(offset, into, this.geometry.ecc);
   }
 
   isErased(offset: number, length: number): boolean {
+    // On ECC flash this asks the controller, and every read comes after it.
+    if (this.#faults.weak.length > 0 && !this.geometry.ecc) this.#wearByReading(offset, length, 1);
     if (this.geometry.ecc && length === this.#blockSize && offset % length === 0) {
       this.#checkRange(offset, length);
       return !this.#blocks.has(offset / length);
@@ -127,6 +169,64 @@ export class FlashArray {
 
   /** Carries out a checked operation. Given `random`, the power fails inside it. */
   apply(operation: FlashOperation, random?: () => number): void {
+    if (this.#faults === NO_FAULTS) this.#change(operation, random);
+    else if (this.#takes(operation)) {
+      this.#change(operation, random);
+      const { offset } = operation;
+      const { weak } = this.#faults;
+      const left =
+        operation.kind === "program"
+          ? weak.map((cells) => firmed(cells, offset, operation.data))
+          : weak.filter((cells) => !overlaps(offset, this.geometry.sectorSize, cells.offset, cells.bits.length));
+      this.#faults = { ...this.#faults, weak: left };
+      this.#holdStuckBits();
+    }
+  }
+
+  /** Throws where the part would report a failure. */
+  #takes(operation: FlashOperation): boolean {
+    if (operation.kind === "erase") return true;
+    const { failing } = this.#faults;
+    const fault = failing.find(
+      ({ offset, length, times }) => times !== 0 && overlaps(offset, length, operation.offset, operation.data.length),
+    );
+    if (!fault) return true;
+    const spent = { ...fault, times: (fault.times ?? Infinity) - 1 };
+    this.#faults = { ...this.#faults, failing: failing.map((other) => (other === fault ? spent : other)) };
+    if (fault.isSilent) return false;
+    throw new Error(`the flash failed to program at 0x${operation.offset.toString(16)}`);
+  }
+
+  #holdStuckBits(): void {
+    for (const { offset, mask, value } of this.#faults.stuck) {
+      const [cell] = this.dump(offset, 1);
+      this.#spoil(offset, Uint8Array.of((cell & ~mask) | (value & mask)));
+    }
+  }
+
+  #wearByReading(start: number, length: number, reads: number): void {
+    const weak = this.#faults.weak.flatMap((cells) => {
+      const { offset, bits, goodReads } = cells;
+      if (!overlaps(start, length, offset, bits.length)) return cells;
+      if (reads < Infinity && goodReads >= reads) return { ...cells, goodReads: goodReads - reads };
+      this.#spoil(offset, decayed(cells, this.dump(offset, bits.length)));
+      return [];
+    });
+    this.#faults = { ...this.#faults, weak };
+  }
+
+  /** Changes cells behind the ECC's back. An erased ECC page shows nothing of that. */
+  #spoil(offset: number, cells: Uint8Array): void {
+    const { ecc } = this.geometry;
+    this.#forEachPiece(offset, cells.length, (index, _start, done, length) => {
+      const piece = cells.subarray(done, done + length);
+      if ((ecc && !this.#blocks.has(index)) || portableBytes.equal(piece, this.dump(offset + done, length))) return;
+      this.load(offset + done, piece);
+      this.#writable(index).torn = ecc;
+    });
+  }
+
+  #change(operation: FlashOperation, random?: () => number): void {
     const { offset } = operation;
     if (random) this.#applyTorn(operation, random);
     else if (operation.kind === "program") {

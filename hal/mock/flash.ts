@@ -15,6 +15,8 @@ export interface PowerCut {
   readonly operation: number;
   /** Chooses how the operation is torn. Without it, the power fails just before the operation. */
   readonly seed?: number;
+  /** The torn operation reads as complete this many times, and as torn from then on. */
+  readonly goodReads?: number;
 }
 
 /** The flash as a program sees it: operations take time, are counted, and can be cut short. */
@@ -68,7 +70,9 @@ export class MockFlash implements Flash {
       this.eraseCounts.set(operation.offset, (this.eraseCounts.get(operation.offset) ?? 0) + 1);
     } else this.programmedBytes += operation.data.length;
     if (this.powerCut?.operation === this.operations) {
-      if (this.powerCut.seed !== undefined) this.array.apply(operation, seededRandom(this.powerCut.seed));
+      const { seed, goodReads } = this.powerCut;
+      if (seed !== undefined && goodReads) this.array.applyWeakly(operation, seededRandom(seed), goodReads);
+      else if (seed !== undefined) this.array.apply(operation, seededRandom(seed));
       this.#processor.halt({ reason: "power-cut" });
     }
     this.array.apply(operation);

@@ -13,9 +13,13 @@ export class NameSearch {
   private readonly wanted: string;
   private readonly stem: string;
   private readonly extension: string;
+  private readonly wantsMissesOnly: boolean;
   private bestRank = 0;
 
-  constructor(name: string) {
+  /** With `wantsMissesOnly` it passes over the file itself, and takes only names that hold its stem. */
+  constructor(name: string, wantsMissesOnly = false) {
+    this.wantsMissesOnly = wantsMissesOnly;
+    if (wantsMissesOnly) this.bestRank = 3;
     this.name = name;
     this.wanted = name.toLowerCase();
     const dot = name.lastIndexOf(".");
@@ -33,7 +37,7 @@ export class NameSearch {
 
   /** Whether this is the file. If it is only like it, it is remembered. */
   matches(name: string, kind: EntryKind): boolean {
-    if (kind === "file" && name.toLowerCase() === this.wanted) return true;
+    if (kind === "file" && name.toLowerCase() === this.wanted) return !this.wantsMissesOnly;
     const rank = this.rank(name);
     if (rank > this.bestRank) {
       this.bestRank = rank;

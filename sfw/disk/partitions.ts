@@ -7,23 +7,27 @@ import type { DiskReader } from "./reader.js";
 const MAX_PARTITIONS = 32;
 const MAX_GPT_ARRAY_BYTES = 128 * 1024;
 const MBR_RECORDS = 446;
+const FIRST_LOGICAL = 5;
 const GPT_PROTECTIVE = 0xee;
 
 export interface PartitionTable {
   /** The byte at which each partition starts, in the table's order. */
   readonly starts: number[];
+  /** The number of each, as fdisk and Linux give it. */
+  readonly numbers: number[];
   /** Whether part of the table was unusable, so that partitions may be missing. */
   damaged: boolean;
 }
 
 interface MbrRecord {
+  readonly number: number;
   readonly type: number;
   readonly first: number;
   readonly count: number;
 }
 
 export function* readPartitions(disk: DiskReader, bytes: ByteOps): Task<PartitionTable> {
-  const table: PartitionTable = { starts: [], damaged: false };
+  const table: PartitionTable = { starts: [], numbers: [], damaged: false };
   const blockSize = disk.block.length;
   const records = mbrRecords(disk, 0);
   const protective = records.find((record) => record.type === GPT_PROTECTIVE);
@@ -36,15 +40,15 @@ export function* readPartitions(disk: DiskReader, bytes: ByteOps): Task<Partitio
     );
   }
   for (const record of records) {
-    if (record.type !== GPT_PROTECTIVE && !isExtended(record)) add(table, disk, record.first);
+    if (record.type !== GPT_PROTECTIVE && !isExtended(record)) add(table, disk, record.first, record.number);
   }
   // Logical partitions form a list. Each counts from its own boot record, each link from the first boot record.
   const extended = records.find(isExtended);
-  for (let link = 0, hops = 0; extended; hops++) {
+  for (let link = 0, hops = 0, number = FIRST_LOGICAL; extended; hops++) {
     yield;
     const block = extended.first + link;
     const logical = mbrRecords(disk, block * blockSize);
-    for (const record of logical) if (!isExtended(record)) add(table, disk, block + record.first);
+    for (const record of logical) if (!isExtended(record)) add(table, disk, block + record.first, number++);
     const next = logical.find(isExtended);
     if (!next) break;
     if (hops === MAX_PARTITIONS) {
@@ -56,11 +60,14 @@ export function* readPartitions(disk: DiskReader, bytes: ByteOps): Task<Partitio
   return table;
 }
 
-function add(table: PartitionTable, disk: DiskReader, firstBlock: number): void {
+function add(table: PartitionTable, disk: DiskReader, firstBlock: number, number: number): void {
   const start = firstBlock * disk.block.length;
   if (start >= disk.size) table.damaged = true;
   // A hybrid MBR repeats partitions of the GPT.
-  else if (table.starts.length < MAX_PARTITIONS && !table.starts.includes(start)) table.starts.push(start);
+  else if (table.starts.length < MAX_PARTITIONS && !table.starts.includes(start)) {
+    table.starts.push(start);
+    table.numbers.push(number);
+  }
 }
 
 function isExtended({ type }: MbrRecord): boolean {
@@ -74,7 +81,8 @@ function mbrRecords(disk: DiskReader, position: number): MbrRecord[] {
   for (let at = MBR_RECORDS; at < 510; at += 16) {
     // A volume's boot sector ends in the same signature, but has code or text in place of the boot flags.
     if (disk.block[at] & 0x7f) return [];
-    const record = { type: disk.block[at + 4], first: disk.u32(at + 8), count: disk.u32(at + 12) };
+    const number = (at - MBR_RECORDS) / 16 + 1;
+    const record = { number, type: disk.block[at + 4], first: disk.u32(at + 8), count: disk.u32(at + 12) };
     if (record.type && record.count) records.push(record);
   }
   return records;
@@ -103,8 +111,8 @@ function* readGpt(disk: DiskReader, headerBlock: number, table: PartitionTable, 
       yield;
     }
     const used = offset % entrySize === 0 && !bytes.isFilled(block.subarray(at, at + 16), 0);
-    if (used) add(table, disk, disk.u64(at + 32));
+    if (used) add(table, disk, disk.u64(at + 32), offset / entrySize + 1);
   }
-  if (crc !== arrayCrc) table.starts.length = 0;
+  if (crc !== arrayCrc) table.starts.length = table.numbers.length = 0;
   return crc === arrayCrc;
 }

@@ -5,7 +5,6 @@ import { targetOf } from "../../boards/identity.js";
 import { FLAG_ROM_FIXED, HEADER_LENGTH, IMAGE_MAGIC } from "../../common/image.js";
 import { checkTarget, type Target } from "../../common/target.js";
 import { TRAILER_LENGTH } from "../../common/trailer.js";
-import { compareVersions } from "../../common/version.js";
 import { hex, viewOf } from "../../hal/binary.js";
 import { readInput } from "../../hal/node/files.js";
 import { messageOf, Refusal } from "../../hal/refusal.js";
@@ -20,7 +19,7 @@ import { dependencyTlv, padImage, type SignOptions, signedBytes, signImage, type
 import { parseProductIds, targetOfPayload } from "../image/target.js";
 import { decodeText } from "../image/text.js";
 import { examples, type Output, warn, writeOutputs } from "./image-output.js";
-import { type SignFlags, signCommand } from "./sign-options.js";
+import { leastVersionOf, type SignFlags, signCommand } from "./sign-options.js";
 
 const MAX_PART_SIZE = 0xffff;
 const USUAL_SECTOR_SIZE = 4096;
@@ -145,7 +144,7 @@ function readSignature(path: string): Uint8Array {
 }
 
 /** What a build has put in the payload is a fact, so it outranks the board that is named or configured. */
-function targetFor(payload: Uint8Array, { board, mode, vid, cid, dependencies = [] }: SignFlags): Target {
+function targetFor(payload: Uint8Array, { board, mode, vid, cid, dependencies }: SignFlags): Target {
   const named = board && targetOf(board, mode);
   const built = targetOfPayload(payload);
   try {
@@ -153,9 +152,8 @@ function targetFor(payload: Uint8Array, { board, mode, vid, cid, dependencies = 
   } catch (error) {
     warn(`a ${board?.name} as it is configured will refuse the image: ${messageOf(error)}`);
   }
-  const versions = dependencies.flatMap(([image, version]) => (image === 0 ? version : []));
   const product = { vid: built?.vid ?? named?.vid, cid: built?.cid ?? named?.cid, ...parseProductIds(vid, cid) };
-  return { ...(built ?? named), ...product, needs: versions.sort(compareVersions).at(-1) };
+  return { ...(built ?? named), ...product, needs: leastVersionOf(dependencies) ?? built?.needs };
 }
 
 function warnOfProgram(infile: string, payload: Uint8Array, { board, headerSize, hexAddr }: SignFlags): void {

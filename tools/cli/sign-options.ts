@@ -3,7 +3,7 @@ import { Command, InvalidArgumentError, Option, type ParseOptionsResult } from "
 import type { Board } from "../../boards/board.js";
 import type { Mode } from "../../common/flash-map.js";
 import { HEADER_LENGTH } from "../../common/image.js";
-import type { Version } from "../../common/version.js";
+import { compareVersions, type Version } from "../../common/version.js";
 import { messageOf, Refusal } from "../../hal/refusal.js";
 import { MAX_FIRMWARE_SIZE } from "../image/segments.js";
 import { parseVersion } from "../image/sign.js";
@@ -101,7 +101,7 @@ export function signCommand(name: string): Command {
     .option("-x, --hex-addr <address>", "the address of the image in a HEX output", integer(0, MAX_WORD))
     .option("--custom-tlv <tag value>", "add a signed TLV: text, or bytes as 0x...; repeatable", taggedText)
     .option("--custom-tlv-file <tag file>", "add a signed TLV from a file; repeatable", taggedText)
-    .option("-d, --dependencies <list>", '"(0,version)": the least version that the image may replace', dependencies)
+    .addOption(dependenciesOption())
     .option("--vid <id>", "the vendor that the image is for: a domain name or a UUID")
     .option("--cid <id>", "the product that the image is for: a name or a UUID")
     .addOption(boardOption())
@@ -160,6 +160,19 @@ function taggedText(text: string, earlier: readonly TaggedText[] = []): TaggedTe
   const space = text.indexOf(" ");
   if (space < 0) throw new InvalidArgumentError("Give a tag and then its value.");
   return [...earlier, [integer(0xa0, 0xfffe)(text.slice(0, space)), text.slice(space + 1)]];
+}
+
+export function dependenciesOption(): Option {
+  const help = '"(0,version)": the least version that the image may replace';
+  return new Option("-d, --dependencies <list>", help).argParser(dependencies);
+}
+
+/** A device has one image, number 0. */
+export function leastVersionOf(list: SignFlags["dependencies"] = []): Version | undefined {
+  return list
+    .flatMap(([image, version]) => (image === 0 ? version : []))
+    .sort(compareVersions)
+    .at(-1);
 }
 
 function dependencies(text: string): SignFlags["dependencies"] {

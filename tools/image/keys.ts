@@ -1,5 +1,7 @@
 import { createHash, createPublicKey, generateKeyPairSync, type KeyObject } from "node:crypto";
+import { existsSync } from "node:fs";
 import type { TrustedKey } from "../../common/signature.js";
+import { printable } from "../../hal/console.js";
 import { readInput } from "../../hal/node/files.js";
 import { Refusal } from "../../hal/refusal.js";
 import { MAX_KEY_FILE_SIZE, PasswordNeeded, parseKey } from "./key-format.js";
@@ -15,13 +17,25 @@ export function generateKey(type: KeyType): KeyObject {
 
 /** A private or public key of any algorithm. It asks for the password if there is one. */
 export async function loadAnyKey(path: string): Promise<KeyObject> {
-  const bytes = readInput(path, "key", MAX_KEY_FILE_SIZE);
+  const bytes = readKeyFile(path);
   try {
     return namingKey(path, () => parseKey(bytes));
   } catch (error) {
     if (!(error instanceof PasswordNeeded)) throw error;
     const password = await passwordFor(path);
     return namingKey(path, () => parseKey(bytes, password));
+  }
+}
+
+function readKeyFile(path: string): Uint8Array {
+  try {
+    return readInput(path, "key", MAX_KEY_FILE_SIZE);
+  } catch (error) {
+    if (error instanceof Refusal && !existsSync(path)) {
+      error.message +=
+        "; check the path, or fetch the key that your devices trust. Only for a new product, make one with xsboot keygen";
+    }
+    throw error;
   }
 }
 
@@ -81,4 +95,23 @@ export function trustedKeyOf(key: KeyObject): TrustedKey {
     new Uint8Array(Buffer.concat(numbers.map((number) => Buffer.from(number ?? "", "base64url"))));
   if (keyTypeOf(key) === "ecdsa-p256") return { type: "p256", hash, point: decode(x, y) };
   return { type: "rsa", hash, modulus: decode(n), exponent: Number(key.asymmetricKeyDetails?.publicExponent) };
+}
+
+/** Each key once, where a private key and its public half are the same. */
+export function distinctKeys(keys: readonly KeyObject[]): KeyObject[] {
+  const ids = keys.map((key) => describeKey(trustedKeyOf(key)));
+  return keys.filter((_key, index) => ids.indexOf(ids[index]) === index);
+}
+
+/** Its type, and the start of the hash by which an image names it. */
+export function describeKey(key: TrustedKey): string {
+  const type = key.type === "rsa" ? `rsa-${8 * key.modulus.length}` : "ecdsa-p256";
+  return `${type} ${Buffer.from(key.hash.subarray(0, 8)).toString("hex")}`;
+}
+
+/** Lines for a build to print. `keys` were loaded from `paths`. */
+export function describeTrust(paths: readonly string[], keys: readonly KeyObject[]): string[] {
+  return distinctKeys(keys).map((key) =>
+    printable(`SBL trusts ${paths[keys.indexOf(key)]}: ${describeKey(trustedKeyOf(key))}`),
+  );
 }

@@ -13,7 +13,7 @@ export interface Cut {
 export type CutChooser = (count: number, operation: FlashOperation) => readonly (number | undefined)[];
 
 /** The cut of `--cut-power-at` and `--seed`. Each operation is torn in another way. */
-export function tornCut(operation: number, seed: number): Required<PowerCut> {
+export function tornCut(operation: number, seed: number): PowerCut & { readonly seed: number } {
   return { operation, seed: seed * 0x10001 + operation };
 }
 

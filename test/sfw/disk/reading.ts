@@ -6,7 +6,7 @@ import { readBytes } from "../../../hal/byte-source.js";
 import { portableBytes } from "../../../hal/mock/bytes.js";
 import { Refusal } from "../../../hal/refusal.js";
 import { finish } from "../../../hal/task.js";
-import { findFile } from "../../../sfw/disk/find-file.js";
+import { findFiles } from "../../../sfw/disk/find-file.js";
 import { openDisk } from "../../../tools/sim/open-disk.js";
 import { scratchFolder } from "../../support/cli.js";
 
@@ -24,7 +24,8 @@ export function scratchPaths() {
 
 /** `disk` is a device or a path. */
 export function open(disk, name = UPDATE.name, betweenSteps = undefined) {
-  return finish(findFile(typeof disk === "string" ? openDisk(disk) : disk, name, portableBytes), betweenSteps);
+  return finish(findFiles(typeof disk === "string" ? openDisk(disk) : disk, name, portableBytes), betweenSteps)
+    .copies[0].file;
 }
 
 export function expectFile(disk, { name, data } = UPDATE) {
