@@ -17,6 +17,7 @@ export class OutsideModel extends ModelError {}
 
 export interface RamWindow extends AddressRange {
   readonly bytes: Uint8Array;
+  readonly bank: RamBank;
 }
 
 const JUNK_PERIOD = 4093;
@@ -38,20 +39,24 @@ function littleEndian(bytes: Uint8Array, offset: number, size: AccessSize): numb
 export class AddressSpace implements Memory {
   /** One for each address of each bank. */
   readonly ram: readonly RamWindow[];
+  /** The banks that have yet to be turned on. */
+  readonly off = new Set<RamBank>();
   readonly #flash: FlashView;
   #rom: Rom | undefined;
   #ports: (AddressRange & { readonly peripheral: Peripheral })[] = [];
 
   constructor(banks: readonly RamBank[], flash: FlashView) {
     this.#flash = flash;
-    this.ram = banks.flatMap(({ address, size, aliases = [] }) => {
-      const bytes = junk(size);
-      return [address, ...aliases].map((start) => ({ address: start, size, bytes }));
+    this.ram = banks.flatMap((bank) => {
+      const { address, size, aliases = [] } = bank;
+      const bytes = bank.startsOff ? new Uint8Array(size) : junk(size);
+      return [address, ...aliases].map((start) => ({ address: start, size, bytes, bank }));
     });
   }
 
   connect(peripherals: readonly Peripheral[], rom: Rom | undefined): void {
     this.#rom = rom;
+    for (const { bank } of this.ram) if (bank.startsOff) this.off.add(bank);
     this.#ports = peripherals.flatMap((peripheral) =>
       [peripheral.address, ...(peripheral.aliases ?? [])].map((address) => ({
         address,
@@ -109,6 +114,8 @@ export class AddressSpace implements Memory {
   #ramFrom(address: number, length: number, access: string): Uint8Array {
     const window = this.ramAt(address);
     if (!window) throw new OutsideModel(`${access} of ${hex(address)}, which is outside the model`);
+    if (this.off.has(window.bank))
+      throw new ModelError(`${access} of ${hex(address)}, but the ${window.bank.name} is not set up`);
     return window.bytes.subarray(address - window.address, address - window.address + length);
   }
 }

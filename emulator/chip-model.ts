@@ -2,10 +2,13 @@
 import type { Board } from "../boards/board.js";
 import type { Flash } from "../hal/flash.js";
 import type { MockBoard } from "../hal/mock/board.js";
+import type { ResetCause } from "../hal/resets.js";
 import type { SerialWire } from "./serial-wire.js";
+import type { Wires } from "./wires.js";
 
 export type AccessSize = 1 | 2 | 4;
-export type ResetCause = "power" | "software" | "watchdog" | "lockup";
+export type { ResetCause };
+export type ClockRoot = "bus" | "GPT1" | "GPT2" | "LPUART1" | "PIT" | "USDHC1";
 
 /**
  * The firmware did something that the model does not cover, or that the part does not tolerate. It ends the run; the
@@ -26,6 +29,8 @@ export interface RamBank extends AddressRange {
   readonly name: string;
   /** Other addresses at which the same bytes appear. */
   readonly aliases?: readonly number[];
+  /** After every reset it is unusable until `turnOnRam`. It starts as zeros, which cost the host nothing. */
+  readonly startsOff?: boolean;
 }
 
 /** A range of registers; `registerBlock` builds one from a table. Values are unsigned. */
@@ -101,6 +106,10 @@ export interface Chip {
   setInterrupt(irq: number, level: boolean): void;
   /** The console UART's lines. */
   readonly serial: SerialWire;
+  readonly wires: Wires;
+  /** The word that the simulator keeps through a reset. */
+  readonly resets: { word: number };
+  turnOnRam(bank: RamBank): void;
   /** Throws, to unwind whatever is running. */
   reset(cause: ResetCause): never;
 }
@@ -112,6 +121,8 @@ export interface Hardware {
   readonly rom?: Rom;
   /** The core's clock as now configured, which SysTick counts. */
   coreHz(): number;
+  /** On the Cortex-M7 parts: the clock of another block, or 0 while that is off. */
+  rootHz?(root: ClockRoot): number;
   /** What SysTick counts when CLKSOURCE is 0. Absent where that is not modelled. */
   sysTickReferenceHz?(): number;
   /**

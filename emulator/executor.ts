@@ -1,7 +1,7 @@
 // `xsboot sim --cpu`: executes the ARM code that is in the flash.
 import { printable } from "../hal/console.js";
 import type { BootEnd, Executor } from "../hal/mock/executor.js";
-import type { ChipModel, Mounting, ResetCause } from "./chip-model.js";
+import type { ChipModel, Mounting } from "./chip-model.js";
 import { Machine, type MachineObserver } from "./machine.js";
 import { ChipReset, Soc } from "./soc.js";
 import { loadUnicorn } from "./unicorn-library.js";
@@ -30,12 +30,10 @@ export function emulate(bench: Mounting, model: ChipModel, options: Observer = {
   }
   const observer = { ...options, onFault: (description: string) => mock.onLine?.(`[cpu] ${description}`) };
   const soc = new Soc(board, model, mock, onByte);
-  let cause: ResetCause = "power";
 
   return {
     boot(isIdle) {
-      soc.start(cause);
-      cause = "power";
+      soc.start(mock.resets.latest);
       const machine = new Machine(soc, observer);
       let end: BootEnd = "idle";
       try {
@@ -45,8 +43,8 @@ export function emulate(bench: Mounting, model: ChipModel, options: Observer = {
         if (halt && halt.reason !== "jump") end = halt.reason;
       } catch (error) {
         if (!(error instanceof ChipReset)) throw error;
-        cause = error.cause;
-        end = cause === "watchdog" ? "watchdog" : "reset";
+        mock.resets.next = error.cause;
+        end = error.cause === "watchdog" ? "watchdog" : "reset";
       } finally {
         if (line.length > 0) endLine();
         soc.stopTimers();

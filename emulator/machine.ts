@@ -178,6 +178,8 @@ export class Machine {
       this.#callRom(address + 1);
       return;
     }
+    const ram = soc.memory.ramAt(address);
+    if (ram) throw new ModelError(`${access} of ${hex(address)}, but the ${ram.bank.name} is not set up`);
     if (soc.window.offsetOf(address) === undefined) {
       throw new ModelError(`${access} of ${hex(address)}, where the model has no code`);
     }

@@ -1,4 +1,5 @@
 // Keeps Unicorn's picture of memory in step with the chip's. RAM and flash are shared; all else is served by callbacks.
+import type { RamWindow } from "./address-space.js";
 import type { AddressRange } from "./chip-model.js";
 import type { Span } from "./flash-view.js";
 import type { Soc } from "./soc.js";
@@ -18,6 +19,7 @@ export class MemoryMap {
   readonly #core: Unicorn;
   readonly #soc: Soc;
   readonly #watch: ((ranges: readonly AddressRange[]) => void) | undefined;
+  readonly #mappedRam = new Set<RamWindow>();
   #isFlashMapped = false;
   #changed: Span[];
   #isRamCodeSuspect = false;
@@ -28,7 +30,8 @@ export class MemoryMap {
     this.#core = core;
     this.#soc = soc;
     this.#changed = [whole];
-    for (const { address, bytes } of memory.ram) core.map(address, bytes);
+    this.#mapRam();
+    soc.onRam = () => core.pause();
     for (const gap of gapsBetween([...memory.ram, ...this.#rangesOf([whole])])) core.mapDevice(gap, device);
     // The device meets the same fault as the read that is watched.
     const onBadRead = (address: number) => void device.read(address, 1);
@@ -46,7 +49,8 @@ export class MemoryMap {
   /** Between runs: applies what has changed. */
   update(): void {
     const core = this.#core;
-    const { window, memory } = this.#soc;
+    const { window } = this.#soc;
+    this.#mapRam();
     // Taking away the permission would not stop code that is already translated.
     if (this.#isFlashMapped !== !window.unreadable) {
       for (const range of this.#rangesOf([{ start: 0, end: window.bytes.length }])) {
@@ -61,13 +65,22 @@ export class MemoryMap {
       this.#watch?.(this.#rangesOf(window.badSpans()));
     }
     // Unicorn does not see code change when it is written through an alias, as a new program's may have been.
-    if (this.#isRamCodeSuspect) for (const range of memory.ram) core.dropCode(range);
+    if (this.#isRamCodeSuspect) for (const range of this.#mappedRam) core.dropCode(range);
     this.#isRamCodeSuspect = false;
   }
 
   close(): void {
     this.#soc.window.onChange = undefined;
-    this.#soc.onVectorTable = () => {};
+    this.#soc.onVectorTable = this.#soc.onRam = () => {};
+  }
+
+  #mapRam(): void {
+    const { ram, off } = this.#soc.memory;
+    for (const window of ram) {
+      if (off.has(window.bank) || this.#mappedRam.has(window)) continue;
+      this.#core.map(window.address, window.bytes);
+      this.#mappedRam.add(window);
+    }
   }
 
   #note(span: Span): void {

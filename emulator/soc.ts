@@ -2,6 +2,7 @@
 import type { Board } from "../boards/board.js";
 import type { Flash } from "../hal/flash.js";
 import type { MockBoard } from "../hal/mock/board.js";
+import { MockPins } from "../hal/mock/gpio.js";
 import { AddressSpace } from "./address-space.js";
 import {
   type Chip,
@@ -9,6 +10,7 @@ import {
   type Hardware,
   hex,
   ModelError,
+  type RamBank,
   type ResetCause,
   type RomFunction,
   type Timer,
@@ -22,6 +24,7 @@ import {
   type SystemControlListener,
 } from "./scs/system-control.js";
 import { SerialWire } from "./serial-wire.js";
+import { Wires } from "./wires.js";
 
 /** What a register access takes. */
 export const ACCESS_MS = 0.001;
@@ -38,7 +41,7 @@ export class ChipReset extends Error {
   }
 }
 
-type SocMock = Pick<MockBoard, "flash" | "clock" | "cipher" | "cables">;
+type SocMock = Pick<MockBoard, "flash" | "clock" | "cipher" | "cables" | "resets"> & { readonly pins?: MockPins };
 
 export class Soc implements Chip, SystemControlListener {
   readonly board: Board;
@@ -47,6 +50,8 @@ export class Soc implements Chip, SystemControlListener {
   readonly memory: AddressSpace;
   readonly watchdog: Timer;
   readonly serial: SerialWire;
+  readonly wires: Wires;
+  readonly resets: MockBoard["resets"];
   hardware!: Hardware;
   system!: SystemControl;
   /** What the watchdog was last started with, while it runs. */
@@ -59,6 +64,7 @@ export class Soc implements Chip, SystemControlListener {
   onInterrupt = (): void => {};
   /** Called when a timer is started. */
   onTimer = (): void => {};
+  onRam = (): void => {};
   onVectorTable = (): void => {};
   readonly #model: ChipModel;
   readonly #mock: SocMock;
@@ -71,6 +77,8 @@ export class Soc implements Chip, SystemControlListener {
     const { flash } = mock;
     this.board = board;
     this.serial = new SerialWire(this, mock.cables, print);
+    this.wires = new Wires(mock.pins ?? new MockPins());
+    this.resets = mock.resets;
     this.#model = model;
     this.#mock = mock;
     this.#clock = mock.clock;
@@ -111,6 +119,7 @@ export class Soc implements Chip, SystemControlListener {
   /** Brings the chip out of a reset. The window then also shows what was put into the flash array directly. */
   start(cause: ResetCause): void {
     this.stopTimers();
+    this.wires.reset();
     this.window.reset(this.#mock.cipher);
     this.#nvic = createNvic(this.#model, this);
     this.hardware = this.#model.start(this, cause);
@@ -171,6 +180,11 @@ export class Soc implements Chip, SystemControlListener {
 
   setInterrupt(irq: number, level: boolean): void {
     this.#nvic.setLevel(irq, level);
+  }
+
+  turnOnRam(bank: RamBank): void {
+    this.memory.off.delete(bank);
+    this.onRam();
   }
 
   reset(cause: ResetCause): never {

@@ -30,10 +30,11 @@ export class VirtualClock implements Clock {
     const end = this.time + Math.max(ms, 0);
     while (this.#timers.length > 0 && this.#timers[0].due <= end) {
       const [timer] = this.#timers.splice(0, 1);
-      this.time = timer.due;
+      this.time = Math.max(this.time, timer.due);
       timer.action();
     }
-    this.time = end;
+    // A timer's action may itself have slept past the end.
+    this.time = Math.max(this.time, end);
   }
 
   /** Calls `action` once, `ms` from now. Returns a function that cancels it. */

@@ -1,6 +1,7 @@
 // The boot from FlexSPI NOR of an open chip: configuration block, image vector table, boot data, entry.
 import { type Chip, type Hardware, hex, ModelError } from "../../chip-model.js";
 import { CONFIG_SIZE, parseConfigBlock } from "./config-block.js";
+import { runDcd } from "./dcd.js";
 import type { RomFacts } from "./facts.js";
 import type { Flexspi } from "./flexspi.js";
 
@@ -24,12 +25,12 @@ export function bootFromFlash(chip: Chip, rom: RomFacts, controller: Flexspi): R
   const isIvt = (header & 0xffffff) === IVT_TAG_AND_SIZE && header >>> 28 === IVT_MAJOR_VERSION;
   require(isIvt, `there is no image vector table at ${hex(base + IVT_OFFSET)}`);
   require(self === base + IVT_OFFSET, `its vector table is linked for ${hex(self)}`);
-  require(dcd === 0, "device configuration data is not modelled");
   require(bootData >= base && bootData + 12 <= end, "its boot data is outside the flash");
   const [start, length, plugin] = new Uint32Array(read(bootData - base, 12).buffer);
   require(start === base && plugin === 0, "its boot data does not describe a plain program that executes in place");
   require(start + length <= end, "it is longer than the flash");
   require(entry >= start && entry < start + length, `its entry point ${hex(entry)} is outside it`);
+  if (dcd !== 0) runDcd(chip, dcd);
   // An even entry is a vector table. An odd one is code, which gets the ROM's own stack and vectors.
   return entry & 1 ? { vectorTable: ROM_ADDRESS, entry, stack: rom.stack } : { vectorTable: entry };
 }

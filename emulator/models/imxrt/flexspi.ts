@@ -130,6 +130,7 @@ export function flexspi(chip: Chip, address: number, part: NorPart, more: Record
         keyed = false;
       },
     },
+    FLSHCR2: { offset: 0x80, count: 4, writable: 0x7fffffff },
     IPCR0: { offset: 0xa0 },
     IPCR1: { offset: 0xa4 },
     IPCMD: { offset: 0xb0, writable: 0, write: (value) => value & 1 && trigger() },
@@ -148,6 +149,7 @@ export function flexspi(chip: Chip, address: number, part: NorPart, more: Record
       },
     },
     STS0: { offset: 0xe0, read: () => (sending ? 0 : FLEXSPI_STS0_SEQIDLE_MASK | FLEXSPI_STS0_ARBIDLE_MASK) },
+    IPRXFSTS: { offset: 0xf0, read: () => Math.ceil(Math.min(received.length, 4 * FIFO_WORDS) / 8) },
     RFDR: {
       offset: 0x100,
       count: FIFO_WORDS,

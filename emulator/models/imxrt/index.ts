@@ -1,14 +1,5 @@
-import {
-  type Chip,
-  type ChipModel,
-  type ChipModels,
-  ModelError,
-  type Peripheral,
-  type ResetCause,
-} from "../../chip-model.js";
-import { type Register, registerBlock } from "../../registers.js";
+import type { Chip, ChipModel, ChipModels, ResetCause } from "../../chip-model.js";
 import { bootFromFlash } from "./boot-rom.js";
-import { type Ccm, gatedBy, rt10xxCcm, rt1170Ccm } from "./ccm.js";
 import * as chips from "./facts.js";
 import { flexspi } from "./flexspi.js";
 import { gpt } from "./gpt.js";
@@ -17,12 +8,9 @@ import { consoleUart } from "./lpuart.js";
 import { Cells } from "./nor-part.js";
 import { quadNor } from "./quad-nor.js";
 import { bootRom } from "./rom-api.js";
-import { rtwdog, wdog } from "./watchdogs.js";
-
-const FLEXSPI_HADDRSTART_REMAPEN_MASK = 0x1;
-const FLEXSPI_HADDRSTART_ADDRSTART_MASK = 0xfffff000;
-/** The core clock that the ROMs leave, with the boot frequency fuse unblown. */
-const CORE_HZ = { rt10xx: 396e6, rt1170: 400e6 };
+import { rt10xxFamily } from "./rt10xx.js";
+import { rt1170Family } from "./rt1170.js";
+import { wdog } from "./watchdogs.js";
 
 /** How the ROM leaves FlexSPI for each part, for tests that start without a boot header. */
 const AFTER_BOOT = {
@@ -30,57 +18,10 @@ const AFTER_BOOT = {
   hyperflash: { link: { mhz: 133, wordAddressable: true, columnBits: 3 }, read: [0x8b1887a0, 0xb30c8f10, 0xa704, 0] },
 };
 
-/** Start, end and offset, kept in `values`. They are addresses, of which only the top 20 bits count. */
-function remapRegisters(chip: Chip, offset: number, enableBit: number, values: number[]): Register {
-  const { base, size } = chip.board.flash;
-  function apply(): void {
-    const [start, end, distance] = values.map((value) => (value & FLEXSPI_HADDRSTART_ADDRSTART_MASK) >>> 0);
-    const applies = (values[0] & enableBit) === enableBit && start >= base && start < end && distance !== 0;
-    if (applies && end + distance > base + size) throw new ModelError("the remap leads beyond the flash");
-    if (applies) chip.window.remap(start - base, end - base, distance);
-    else chip.window.remap(0, 0, 0);
-  }
-  apply();
-  return {
-    offset,
-    count: 3,
-    read: (_, index) => values[index],
-    write(value, _, index) {
-      values[index] = (value & (FLEXSPI_HADDRSTART_ADDRSTART_MASK | (index === 0 ? enableBit : 0))) >>> 0;
-      apply();
-    },
-  };
-}
-
-function rt10xxBlocks(chip: Chip, ccm: Ccm, { remapGpr }: chips.ChipFacts, remap: number[]): Peripheral[] {
-  const { RTWDOG, IOMUXC_GPR } = chips.RT10XX_BASES;
-  const blocks = [rtwdog(chip, ccm, "WDOG3", RTWDOG)];
-  if (!remapGpr) return blocks;
-  const REMAP = remapRegisters(chip, 4 * remapGpr, 0, remap);
-  return [...blocks, registerBlock("IOMUXC_GPR", IOMUXC_GPR, { REMAP }, gatedBy(ccm, "IOMUXC_GPR"))];
-}
-
-function rt1170Blocks(chip: Chip, ccm: Ccm, { silicon }: chips.ChipFacts): Peripheral[] {
-  const { RTWDOG3, RTWDOG4, ANADIG_MISC, SRC } = chips.RT1170_BASES;
-  const SRMR: Register = {
-    offset: 0x4,
-    write(value) {
-      if (value) throw new ModelError("SRC.SRMR masks a reset, which is not modelled");
-    },
-  };
-  return [
-    rtwdog(chip, ccm, "WDOG3", RTWDOG3),
-    rtwdog(chip, ccm, "WDOG4", RTWDOG4),
-    registerBlock("ANADIG_MISC", ANADIG_MISC, { MISC_DIFPROG: { offset: 0x800, reset: silicon, writable: 0 } }),
-    registerBlock("SRC", SRC, { SRMR }),
-  ];
-}
-
 export function imxrtModel(facts: chips.ChipFacts): ChipModel {
   const isRt1170 = facts.family === "rt1170";
   const bases = isRt1170 ? chips.RT1170_BASES : chips.RT10XX_BASES;
-  // IOMUXC_GPR outlasts every reset but the power-on one. The RT1170's remap is part of FlexSPI, and does not.
-  const remap = [0, 0, 0];
+  const startFamily = isRt1170 ? rt1170Family(facts) : rt10xxFamily(facts);
   return {
     ram: facts.ram,
     interruptCount: facts.vectors - 16,
@@ -88,31 +29,26 @@ export function imxrtModel(facts: chips.ChipFacts): ChipModel {
     mpuRegions: 16,
     cacheSize: facts.cacheSize,
     start(chip: Chip, cause: ResetCause) {
-      if (isRt1170 || cause === "power") remap.fill(0);
-      const ccm = isRt1170 ? rt1170Ccm() : rt10xxCcm();
-      const familyBlocks = isRt1170 ? rt1170Blocks(chip, ccm, facts) : rt10xxBlocks(chip, ccm, facts, remap);
+      const { ccm, pads, blocks, flexspi: moreRegisters = {} } = startFamily(chip, cause);
       const part = (facts.part === "quad" ? quadNor : hyperFlash)(new Cells(chip));
-      const controller = flexspi(
-        chip,
-        facts.flexspi,
-        part,
-        isRt1170 ? { HADDR: remapRegisters(chip, 0x420, FLEXSPI_HADDRSTART_REMAPEN_MASK, remap) } : {},
-      );
+      const controller = flexspi(chip, facts.flexspi, part, moreRegisters);
       controller.configure(AFTER_BOOT[facts.part].link, AFTER_BOOT[facts.part].read);
       controller.flushBuffers();
       return {
         peripherals: [
-          ccm.block,
           controller.block,
-          ...familyBlocks,
-          ...consoleUart(chip, ccm, bases, facts),
-          gpt(chip, ccm, "GPT1", bases.GPT1, facts.gptIrqs[0]),
-          gpt(chip, ccm, "GPT2", bases.GPT2, facts.gptIrqs[1]),
+          consoleUart(chip, ccm, pads, bases.LPUART1, facts),
+          gpt(chip, ccm, "GPT1", bases.GPT1, facts.gptIrqs[0], facts),
+          gpt(chip, ccm, "GPT2", bases.GPT2, facts.gptIrqs[1], facts),
           wdog(chip, ccm, "WDOG1", bases.WDOG1, cause),
           wdog(chip, ccm, "WDOG2", bases.WDOG2, cause),
+          ...ccm.blocks,
+          ...blocks,
+          ...pads.blocks,
         ],
         rom: bootRom(chip, facts, controller),
-        coreHz: () => CORE_HZ[facts.family],
+        coreHz: ccm.coreHz,
+        rootHz: ccm.rootHz,
         boot: () => bootFromFlash(chip, facts.rom, controller),
       };
     },

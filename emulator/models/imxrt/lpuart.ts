@@ -1,9 +1,10 @@
 // LPUART1 and its two pads.
 import { type Chip, ModelError, type Peripheral } from "../../chip-model.js";
-import { type Register, registerBlock } from "../../registers.js";
+import { registerBlock } from "../../registers.js";
 import { polled } from "../../serial-wire.js";
 import { type Ccm, gatedBy } from "./ccm.js";
 import type { ChipFacts, PadFacts } from "./facts.js";
+import type { Pads } from "./pads.js";
 
 const LPUART_GLOBAL_RST_MASK = 0x2;
 const LPUART_BAUD_SBR_MASK = 0x1fff;
@@ -26,30 +27,14 @@ const NOT_8N1 = LPUART_CTRL_PE_MASK | LPUART_CTRL_M_MASK | LPUART_CTRL_M7_MASK |
 const BAUD_AT_RESET = 0x0f000004;
 const FIFO_DEPTH = 4;
 const MUX_MODE = 0xf;
-const GPIO_MODE = 5;
+/** TIE, TCIE and RIE are among them. */
+const INTERRUPT_ENABLES = 0xf00000;
 
-function pads(ccm: Ccm, base: number, all: readonly PadFacts[]) {
-  const registers: Record<string, Register> = {};
-  for (const { name, mux, control, select } of all) {
-    registers[`SW_MUX_CTL_PAD_${name}`] = { offset: mux - base, reset: GPIO_MODE };
-    registers[`SW_PAD_CTL_PAD_${name}`] = { offset: control - base };
-    if (select) registers[`SELECT_INPUT_${name}`] = { offset: select - base };
-  }
-  const block = registerBlock("IOMUXC", base, registers, gatedBy(ccm, "IOMUXC"));
-  const isMuxed = ({ name, mode, daisy }: PadFacts): boolean =>
-    (block.get(`SW_MUX_CTL_PAD_${name}`) & MUX_MODE) === mode &&
-    (daisy === undefined || block.get(`SELECT_INPUT_${name}`) === daisy);
-  return { block, isMuxed };
-}
-
-export function consoleUart(
-  chip: Chip,
-  ccm: Ccm,
-  bases: { LPUART1: number; IOMUXC: number },
-  { consolePad, receivePad }: ChipFacts,
-): Peripheral[] {
+export function consoleUart(chip: Chip, ccm: Ccm, pads: Pads, address: number, facts: ChipFacts): Peripheral {
   const { serial } = chip;
-  const iomuxc = pads(ccm, bases.IOMUXC, [consolePad, receivePad]);
+  const { consolePad, receivePad } = facts;
+  const isMuxed = ({ mux, mode, select = 0, daisy }: PadFacts): boolean =>
+    (pads.get(mux) & MUX_MODE) === mode && (daisy === undefined || pads.get(select) === daisy);
   const received: number[] = [];
   let isOverrun = false;
   let fallsSeen = serial.falls;
@@ -58,7 +43,7 @@ export function consoleUart(
 
   const rate = (): number => {
     const baud = uart.get("BAUD");
-    return ccm.uartHz() / (((baud & LPUART_BAUD_OSR_MASK) >> 24) + 1) / (baud & LPUART_BAUD_SBR_MASK);
+    return ccm.rootHz("LPUART1") / (((baud & LPUART_BAUD_OSR_MASK) >> 24) + 1) / (baud & LPUART_BAUD_SBR_MASK);
   };
   const frameMs = (): number => 10_000 / rate();
   const framesLeft = (): number =>
@@ -66,7 +51,7 @@ export function consoleUart(
   let isReceiving = false;
 
   serial.receiver = {
-    baud: () => (isReceiving && iomuxc.isMuxed(receivePad) ? rate() : undefined),
+    baud: () => (isReceiving && isMuxed(receivePad) ? rate() : undefined),
     take(byte) {
       // After an overrun nothing is stored until the flag is cleared.
       isOverrun ||= received.length === (uart.get("FIFO") & LPUART_FIFO_RXFE_MASK ? FIFO_DEPTH : 1);
@@ -86,7 +71,7 @@ export function consoleUart(
   function problem(): string | undefined {
     if (uart.get("GLOBAL") & LPUART_GLOBAL_RST_MASK) return "it is held in reset";
     if (!(uart.get("CTRL") & LPUART_CTRL_TE_MASK)) return "its transmitter is off";
-    if (!iomuxc.isMuxed(consolePad)) return `pad ${consolePad.name} is not muxed to it`;
+    if (!isMuxed(consolePad)) return `pad ${consolePad.name} is not muxed to it`;
     if (!serial.isHeardAt(rate())) return `it runs at ${Math.round(rate())} baud`;
     if (uart.get("CTRL") & NOT_8N1 || uart.get("BAUD") & LPUART_BAUD_M10_MASK) return "its frame is not 8N1";
     return framesLeft() > 1 ? "its data register is still full" : undefined;
@@ -104,9 +89,9 @@ export function consoleUart(
     serial.update();
   }
 
-  const uart = registerBlock<"GLOBAL" | "BAUD" | "STAT" | "CTRL" | "DATA" | "FIFO">(
+  const uart = registerBlock<string>(
     "LPUART1",
-    bases.LPUART1,
+    address,
     {
       GLOBAL: {
         offset: 0x8,
@@ -118,6 +103,7 @@ export function consoleUart(
           idleAt = 0;
         },
       },
+      PINCFG: { offset: 0xc },
       BAUD: {
         offset: 0x10,
         reset: BAUD_AT_RESET,
@@ -140,7 +126,13 @@ export function consoleUart(
           if (value & LPUART_STAT_RXEDGIF_MASK) fallsSeen = serial.falls;
         },
       },
-      CTRL: { offset: 0x18, write: (value) => setReceiving((value & LPUART_CTRL_RE_MASK) !== 0) },
+      CTRL: {
+        offset: 0x18,
+        write(value) {
+          if (value & INTERRUPT_ENABLES) throw new ModelError("LPUART1's interrupts are not modelled");
+          setReceiving((value & LPUART_CTRL_RE_MASK) !== 0);
+        },
+      },
       DATA: {
         offset: 0x1c,
         partial: true,
@@ -158,6 +150,9 @@ export function consoleUart(
           serial.transmit(value & 0xff, rate());
         },
       },
+      MATCH: { offset: 0x20 },
+      MODIR: { offset: 0x24 },
+      WATER: { offset: 0x2c, writable: 0x30003 },
       FIFO: {
         offset: 0x28,
         writable: LPUART_FIFO_RXFE_MASK,
@@ -169,5 +164,5 @@ export function consoleUart(
     },
     gatedBy(ccm, "LPUART1"),
   );
-  return [iomuxc.block, uart];
+  return uart;
 }

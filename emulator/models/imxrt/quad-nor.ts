@@ -15,6 +15,7 @@ const COMMANDS = new Map<number, readonly [action: string, shape: string]>([
   [0x20, ["erase", "row24/1"]],
   [0x32, ["program", "row24/1 write/4"]],
   [0x6b, ["read", "row24/1 dummy8 read/4"]],
+  [0xd7, ["erase", "row24/1"]],
   [0xeb, ["read", "row24/4 dummy6 read/4"]],
 ]);
 

@@ -19,7 +19,7 @@ export function wdog(chip: Chip, ccm: Ccm, name: "WDOG1" | "WDOG2", address: num
     const control = block.get("WCR");
     if (name === "WDOG1" && control & WDOG_WCR_WDE_MASK) chip.watchdog.start(((control >> 8) + 1) * 500);
   }
-  const status = { power: WDOG_WRSR_POR_MASK, watchdog: WDOG_WRSR_TOUT_MASK, software: 0, lockup: 0 }[cause];
+  const status = { power: WDOG_WRSR_POR_MASK, watchdog: WDOG_WRSR_TOUT_MASK, pin: 0, software: 0, lockup: 0 }[cause];
   const block = registerBlock<"WCR" | "WSR" | "WRSR" | "WICR" | "WMCR">(
     name,
     address,

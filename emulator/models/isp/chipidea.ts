@@ -77,7 +77,11 @@ function deviceRole(chip: Chip, address: number, supply: UsbSupply, cables: Mock
     "USB",
     address,
     {
+      DCCPARAMS: { offset: 0x124, reset: 0x188, writable: 0 },
       USBCMD: { offset: USBCMD, write: look },
+      // It raises no interrupt, so a program that waits for one sees no computer.
+      USBINTR: { offset: 0x148 },
+      USBMODE: { offset: USBMODE, reset: USB_USBMODE_CM_DEVICE, writable: ~3 },
       USBSTS: {
         offset: 0x144,
         clearedByOne: USB_USBSTS_URI_MASK,

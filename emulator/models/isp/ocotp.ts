@@ -9,9 +9,7 @@ const RT1170 = { base: 0x40cac000, address: 0x3ff, busy: 0x400, error: 0x800, da
 const OCOTP_CTRL_WORDLOCK_MASK = 0x8000;
 const OCOTP_OUT_STATUS0_LOCKED_MASK = 0x800;
 const WRITE_UNLOCK_KEY = 0x3e77;
-const CCM_CBCDR = 0x400fc014;
-/** The boot ROM leaves the peripheral clock at a third of the core's. */
-const IPG_PODF = 2;
+const SHADOW = { offset: 0x400, count: 64, stride: 16 };
 const BUSY_MS = 0.02;
 
 export function ocotp(chip: Chip, hardware: Hardware, fuses: Fuses, isRt1170: boolean): Peripheral[] {
@@ -20,7 +18,7 @@ export function ocotp(chip: Chip, hardware: Hardware, fuses: Fuses, isRt1170: bo
 
   function checkTiming(): void {
     const timing = block.get("TIMING");
-    const ns = (cycles: number): number => (1e9 * cycles * (IPG_PODF + 1)) / hardware.coreHz();
+    const ns = (cycles: number): number => (1e9 * cycles) / (hardware.rootHz?.("bus") ?? 0);
     const relax = ((timing >> 12) & 0xf) + 1;
     const [program, read] = [timing & 0xfff, (timing >> 16) & 0x3f].map((field) => ns(field + 1 - 2 * relax));
     if (Math.abs(program - 10_000) > 1000 || read < 40 || ns(relax) < 100 || ns(((timing >> 22) & 0x3f) + 1) < 150) {
@@ -58,12 +56,10 @@ export function ocotp(chip: Chip, hardware: Hardware, fuses: Fuses, isRt1170: bo
           }),
       },
       READ_CTRL: { offset: 0x30, write: () => operate((index) => block.set("READ_FUSE_DATA", fuses.read(index))) },
+      ...(isRt1170 ? {} : { SHADOW: { ...SHADOW, writable: 0, read: (_, index) => fuses.read(index) } }),
       READ_FUSE_DATA: { offset: facts.data, writable: 0 },
     },
     refusing("OCOTP", () => (chip.memory.read(facts.gate[0], 4) & facts.gate[1] ? undefined : "its clock is gated")),
   );
-  const divider = registerBlock("CCM", CCM_CBCDR, {
-    CBCDR: { offset: 0, reset: 0xa8000 | (IPG_PODF << 8), writable: 0 },
-  });
-  return isRt1170 ? [block] : [block, divider];
+  return [block];
 }

@@ -1,16 +1,20 @@
 // The first core of the LPC55S69 on its EVK.
-import type { ChipModel, RamBank } from "../../chip-model.js";
+import type { ChipModel, RamBank, ResetCause } from "../../chip-model.js";
+import { Kept } from "../../kept.js";
 import { checkImage } from "./boot-rom.js";
 import { ctimer } from "./ctimer.js";
 import { behindGate, m33Block } from "./gates.js";
 import { lpc55Rom, type Revision } from "./lpc55-rom.js";
 import { lpc55System } from "./lpc55-system.js";
+import { rtc } from "./rtc.js";
 import { receivePinLevel, usart } from "./usart.js";
 import { wwdt } from "./wwdt.js";
 
 const AHBCLKCTRL0_IOCON = 0x2000;
 const AHBCLKCTRL0_GPIO0 = 0x4000;
 const AHBCLKCTRL0_WWDT = 0x400000;
+const AHBCLKCTRL0_RTC = 0x800000;
+const AOREG1: Record<ResetCause, number> = { power: 0x10, pin: 0x20, software: 0x80, lockup: 0x80, watchdog: 0x100 };
 const AHBCLKCTRL1_FC0 = 0x800;
 const AHBCLKCTRL1_TIMER0 = 0x4000000;
 const PIO_FUNC = 0xf;
@@ -22,13 +26,15 @@ const RAM: readonly RamBank[] = [
 ];
 
 export function lpc55Model(revision: Revision): ChipModel {
+  const kept = new Kept();
   return {
     ram: RAM,
     flashAliases: [0x10000000],
     interruptCount: 60,
     priorityBits: 3,
     mpuRegions: 8,
-    start(chip) {
+    start(chip, cause) {
+      if (cause === "power") kept.clear();
       const system = lpc55System(chip, revision === "1B" ? 1 : 0);
       const iocon = m33Block("IOCON", 0x40001000, { PIO0: { offset: 0x0, count: 32 } });
       const muxed = (pin: number) => (): boolean =>
@@ -49,6 +55,8 @@ export function lpc55Model(revision: Revision): ChipModel {
           behindGate(system.gate(1, AHBCLKCTRL1_FC0), () => usart(chip, wiring)),
           behindGate(system.gate(1, AHBCLKCTRL1_TIMER0), () => ctimer(chip, 0x40008000, system.ctimerHz)),
           behindGate(system.gate(0, AHBCLKCTRL0_WWDT), () => wwdt(chip, 0x4000c000, system.watchdogHz)),
+          rtc(chip, 0x4002c000, system.gate(0, AHBCLKCTRL0_RTC), kept),
+          m33Block("PMC", 0x40020084, { AOREG1: kept.flags("AOREG1", 0, AOREG1[cause], 0) }),
         ],
         rom: lpc55Rom(chip, system, RAM, revision),
         coreHz: system.coreHz,

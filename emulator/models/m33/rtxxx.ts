@@ -1,8 +1,10 @@
 // The i.MX RT595 and RT685 on their EVKs.
-import type { ChipModel } from "../../chip-model.js";
+import type { ChipModel, ResetCause } from "../../chip-model.js";
+import { Kept } from "../../kept.js";
 import { refuseToBoot } from "./boot-rom.js";
 import { ctimer } from "./ctimer.js";
 import { behindGate, m33Block } from "./gates.js";
+import { rtc } from "./rtc.js";
 import { rtxxxClocks } from "./rtxxx-clocks.js";
 import type { RtxxxFacts } from "./rtxxx-facts.js";
 import { flashPath } from "./rtxxx-flexspi.js";
@@ -14,6 +16,8 @@ const PSCCTL0_FC0_CLK = 0x100;
 const PSCCTL1_HSGPIO0_CLK = 0x1;
 const PSCCTL2_CT32BIT0_CLK = 0x1;
 const PSCCTL2_WWDT0_CLK = 0x2;
+const PSCCTL2_RTC_LITE_CLK = 0x80;
+const SYSRSTSTAT: Record<ResetCause, number> = { power: 0x1, pin: 0x10, software: 0x20, lockup: 0x20, watchdog: 0x40 };
 const PIO_FSEL = 0xf;
 const PIO_IBENA = 0x40;
 const BOOT_CFG1_FUSE = 0x61;
@@ -24,8 +28,9 @@ function namesFlashResetPin(bootCfg1: number, facts: RtxxxFacts): boolean {
 }
 
 export function rtxxxModel(facts: RtxxxFacts): ChipModel {
-  /** The fuse's shadow, which only a power cycle reloads. */
+  /** The fuse's shadow, which only a cold reset reloads. */
   let bootCfg1 = 0;
+  const kept = new Kept();
   return {
     ram: facts.ram,
     flashAliases: [0x18000000],
@@ -33,8 +38,11 @@ export function rtxxxModel(facts: RtxxxFacts): ChipModel {
     priorityBits: 3,
     mpuRegions: 8,
     start(chip, cause) {
-      if (cause === "power") bootCfg1 = 0;
-      const isFlashReset = cause === "power" || namesFlashResetPin(bootCfg1, facts);
+      // The EVK's reset button also resets the flash.
+      const isCold = cause === "power" || cause === "pin";
+      if (isCold) bootCfg1 = 0;
+      if (cause === "power") kept.clear();
+      const isFlashReset = isCold || namesFlashResetPin(bootCfg1, facts);
       const clocks = rtxxxClocks(facts);
       const path = flashPath(chip, clocks, facts.maxFlashHz);
       const iopctl = m33Block("IOPCTL", 0x40004000, { PIO0: { offset: 0x0, count: 32 } });
@@ -52,6 +60,8 @@ export function rtxxxModel(facts: RtxxxFacts): ChipModel {
       const wiring = { address: 0x40106000, clockHz: clocks.flexcommHz, isTxPinMuxed, isRxPinMuxed };
       return {
         peripherals: [
+          m33Block("RSTCTL0", 0x40000000, { SYSRSTSTAT: kept.flags("SYSRSTSTAT", 0, SYSRSTSTAT[cause]) }),
+          rtc(chip, 0x40030000, clocks.gate(1, 2, PSCCTL2_RTC_LITE_CLK), kept),
           ...clocks.peripherals,
           ...path.peripherals,
           iopctl,

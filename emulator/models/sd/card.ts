@@ -50,6 +50,9 @@ const OCR_VOLTAGES = 0x00ff8000;
 const OCR_CCS = 0x40000000;
 const OCR_POWERED_UP = 0x80000000;
 const CID = 0x0358534d4f44454c1000000001017101n;
+/** Version 2.00, one line or four. */
+const SCR = [0x02, 0x05, 0, 0, 0, 0, 0, 0];
+const HIGH_SPEED = 1;
 const SUPPLY_RAMP_MS = 1;
 const MAX_POLL_GAP_MS = 50;
 
@@ -70,6 +73,9 @@ export class Card {
   #published = 0;
   #address = 0;
   #lines = 1;
+  #maxHz = 25e6;
+  /** What it sends next in place of a block. */
+  #report: Uint8Array | undefined;
   #blockLength: number;
   /** Reported with the next status. */
   #errors = 0;
@@ -98,7 +104,7 @@ export class Card {
   /** Undefined if the card stays silent. */
   command(index: number, argument: number, link: Link): Answer | undefined {
     if (!this.#isAwake) return undefined;
-    const [min, max] = STATES.indexOf(this.#state) < STATES.indexOf("stby") ? [100e3, 400e3] : [1, 25e6];
+    const [min, max] = STATES.indexOf(this.#state) < STATES.indexOf("stby") ? [100e3, 400e3] : [1, this.#maxHz];
     if (link.hz < min || link.hz > max)
       throw new ModelError(`the SD card is clocked at ${link.hz} Hz in state ${this.#state}`);
     const isApplication = this.#isApplication;
@@ -110,12 +116,19 @@ export class Card {
   }
 
   /** What follows a read command. */
-  send(count: number, link: Link): Uint8Array | "damaged" | undefined {
+  send(count: number, length: number, link: Link): Uint8Array | "damaged" | undefined {
     const { block, isMultiple } = this.#read;
     if (this.#state !== "data") return undefined;
     if (link.lines !== this.#lines)
       throw new ModelError(`the SD card sends on ${this.#lines} lines, not ${link.lines}`);
-    if (this.#blockLength !== BLOCK) throw new ModelError(`the SD card sends blocks of ${this.#blockLength} bytes`);
+    const report = this.#report;
+    const own = report?.length ?? this.#blockLength;
+    if (own !== length || (!report && own !== BLOCK)) throw new ModelError(`the SD card sends blocks of ${own} bytes`);
+    this.#report = undefined;
+    if (report) {
+      this.#state = "tran";
+      return report;
+    }
     if (!isMultiple) this.#state = "tran";
     // A card reads ahead, so it reports this even if the host stops at the last block.
     if (isMultiple && block + count >= this.#csd.blockCount) this.#errors |= OUT_OF_RANGE;
@@ -150,6 +163,7 @@ export class Card {
         this.#state = "idle";
         this.#address = 0;
         this.#lines = 1;
+        this.#maxHz = 25e6;
         return undefined;
       case 2:
         if (state !== "ready") break;
@@ -160,6 +174,9 @@ export class Card {
         this.#state = "stby";
         this.#address = this.#traits.addresses?.[this.#published++] ?? 0xb368;
         return short("R1", (this.#address << 16) | (STATES.indexOf(state) << 9));
+      case 6:
+        if (state !== "tran" || this.#traits.kind) break;
+        return this.#switchFunction(argument);
       case 7:
         if (state !== "stby" || !isAddressed || this.#address === 0) break;
         this.#busyUntil = this.#now() + (this.#traits.selectMs ?? 2);
@@ -198,10 +215,27 @@ export class Card {
 
   #application(index: number, argument: number, link: Link): Answer | undefined {
     if (index === 41 && this.#state === "idle") return this.#powerUp(argument, link);
+    if (index === 51 && this.#state === "tran") return this.#startReport(SCR, 8);
+    if (index === 13 && this.#state === "tran") return this.#startReport([this.#lines === 4 ? 0x80 : 0], 64);
     if (index !== 6 || this.#state !== "tran")
       throw new ModelError(`the SD card gets ACMD${index} in state ${this.#state}`);
     this.#lines = argument === 2 ? 4 : 1;
     return this.#status();
+  }
+
+  /** Of the six groups, only the access mode has a second function: high speed. */
+  #switchFunction(argument: number): Answer {
+    const now = this.#maxHz > 25e6 ? HIGH_SPEED : 0;
+    const asked = (argument & 0xf) === 0xf ? now : argument & 0xf;
+    if (argument >>> 31 && asked <= HIGH_SPEED) this.#maxHz = asked === HIGH_SPEED ? 50e6 : 25e6;
+    const supported = [1, 1, 1, 1, 1, 3].flatMap((functions) => [0x80, functions]);
+    return this.#startReport([0, 100, ...supported, 0, 0, asked <= HIGH_SPEED ? asked : 0xf], 64);
+  }
+
+  #startReport(start: readonly number[], length: number): Answer {
+    this.#report = new Uint8Array(length);
+    this.#report.set(start);
+    return this.#status("data");
   }
 
   #powerUp(argument: number, { isClockSteady }: Link): Answer {

@@ -15,7 +15,7 @@ export function withSdSlot(traits: CardTraits = {}): AddOn {
       ...model,
       start(chip, cause) {
         const hardware = model.start(chip, cause);
-        const slot = SLOTS[board.name](chip, new Socket(chip, drive, traits));
+        const slot = SLOTS[board.name](chip, new Socket(chip, drive, traits), hardware);
         // First, since some of the registers lie within other blocks.
         return { ...hardware, peripherals: [...slot, ...hardware.peripherals] };
       },

@@ -89,6 +89,7 @@ function rtxxxSlot(froHz: number, memoryBits: number, voltagePin?: number): Slot
       wake.get("SEL") === 1 && !(wake.get("DIV") & DIV_HALT) && !(chip.memory.read(0x40002610, 4) & 0x4000);
     const wiring = {
       address: 0x40136000,
+      irq: 45,
       rootHz,
       isInserted: () => socket.isOccupied && isMuxed(DETECT) && hasWakeClock(),
       checkPads() {

@@ -99,7 +99,7 @@ export function sdif(chip: Chip, socket: Socket, wiring: SdifWiring, guard: () =
       throw new ModelError("SDIF is set up for other than a DMA read of counted 512-byte blocks");
     }
     isReceiving = true;
-    const data = socket.card?.send(count, link);
+    const data = socket.card?.send(count, BLOCK, link);
     onDataEnd = () => {
       raise("RINTSTS", RINTSTS.DTO);
       if (!(data instanceof Uint8Array)) return raise("RINTSTS", data ? RINTSTS.DCRC : RINTSTS.DRTO);

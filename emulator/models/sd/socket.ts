@@ -1,6 +1,6 @@
 // What lies between a host controller and the simulator's medium: the socket, its supply and the bus's timing.
 import type { BlockDevice, Drive } from "../../../hal/drive.js";
-import { type Chip, ModelError, type Peripheral } from "../../chip-model.js";
+import { type Chip, type Hardware, ModelError, type Peripheral } from "../../chip-model.js";
 import { type Answer, Card, type CardTraits, type Link } from "./card.js";
 
 /** A command, the pause after it and the longest response. */
@@ -25,7 +25,7 @@ export interface Expectation {
 }
 
 /** A controller, and the registers that its wiring depends on. */
-export type SlotModel = (chip: Chip, socket: Socket) => Peripheral[];
+export type SlotModel = (chip: Chip, socket: Socket, hardware: Hardware) => Peripheral[];
 
 export class Socket {
   readonly #drive: Drive;

@@ -1,7 +1,7 @@
 // The uSDHC, as far as reading by ADMA2 goes. The names and numbers are those of NXP's headers.
 import { type Chip, ModelError, type Peripheral } from "../../chip-model.js";
 import { type BlockOptions, registerBlock } from "../../registers.js";
-import { BLOCK, type Link } from "./card.js";
+import type { Link } from "./card.js";
 import { commandMs, DATA_MS, type Socket, type Wiring, wordOf } from "./socket.js";
 
 const XFR_TYP = { CCCEN: 0x80000, CICEN: 0x100000, DPSEL: 0x200000 };
@@ -17,10 +17,16 @@ const LITTLE_ENDIAN_ADMA2 = 0x220;
 const ADMA2 = { VALID: 0x1, END: 0x2, ACTIVITY: 0x30, TRANSFER: 0x20 };
 const RESPONSE_LENGTHS = [0, 136, 48, 48] as const;
 const MAX_ROOT_HZ = 208e6;
+/** The levels of CMD and of the data lines, in PRES_STATE. */
+const LINES_HIGH = 0x0f800000;
+const DAT0 = 0x01000000;
+/** Blocks of up to 4 KiB, ADMA, high speed, and 3.3, 3.0 and 1.8 V. */
+const CAPABILITIES = 0x07f30000;
 const SETTLE_MS = 0.005;
 
 export interface UsdhcWiring extends Wiring {
   readonly address: number;
+  readonly irq: number;
   /** The level of the controller's own detect input, where that is connected. */
   isInserted?(): boolean;
 }
@@ -35,8 +41,12 @@ export function usdhc(chip: Chip, socket: Socket, wiring: UsdhcWiring, options: 
   const commandTimer = chip.timer(() => onCommandEnd());
   const dataTimer = chip.timer(() => onDataEnd());
 
-  const raise = (events: number): void =>
+  const signal = (): void =>
+    chip.setInterrupt(wiring.irq, (block.get("INT_STATUS") & block.get("INT_SIGNAL_EN")) !== 0);
+  function raise(events: number): void {
     block.set("INT_STATUS", block.get("INT_STATUS") | (events & block.get("INT_STATUS_EN")));
+    signal();
+  }
   const pendingPulse = (): number => (chip.now() < pulse.until ? pulse.bits : 0);
 
   function link(): Link {
@@ -68,15 +78,19 @@ export function usdhc(chip: Chip, socket: Socket, wiring: UsdhcWiring, options: 
       dataTimer.stop();
       inhibits &= ~PRES_STATE.CDIHB;
     }
-    if (value & SYS_CTRL.RSTA) for (const name of ["INT_STATUS", "INT_STATUS_EN"] as const) block.set(name, 0);
+    // INT_STATUS_EN stays: NXP's driver sets it once, before its last reset.
+    if (value & SYS_CTRL.RSTA) block.set("INT_STATUS", 0);
     const ms = value & SYS_CTRL.INITA ? 80e3 / link().hz : SETTLE_MS;
     if (value & SYS_CTRL.INITA) socket.card?.wake();
-    pulse = { bits: value & 0xf000000, until: chip.now() + ms };
+    // A write of zeros does not end what is under way.
+    if (value & 0xf000000) pulse = { bits: value & 0xf000000, until: chip.now() + ms };
   }
 
   function start(type: number): void {
     const hasData = (type & XFR_TYP.DPSEL) !== 0;
-    if (inhibits || pendingPulse())
+    // The manual allows a command during INITA: it goes out after the 80 cycles.
+    const delayMs = pendingPulse() ? pulse.until - chip.now() : 0;
+    if (inhibits || pendingPulse() & ~SYS_CTRL.INITA)
       throw new ModelError("uSDHC gets a command while it is busy, or not reset after an error");
     const index = (type >> 24) & 0x3f;
     const length = RESPONSE_LENGTHS[(type >> 16) & 3];
@@ -95,7 +109,7 @@ export function usdhc(chip: Chip, socket: Socket, wiring: UsdhcWiring, options: 
       const bits = (answer?.bits ?? 0n) >> (length === 136 ? 8n : 0n);
       for (let word = 0; word < (length === 136 ? 4 : 1); word++) block.set("CMD_RSP", wordOf(bits, word), word);
     };
-    commandTimer.start(commandMs(bus));
+    commandTimer.start(delayMs + commandMs(bus));
   }
 
   function receive(bus: Link): void {
@@ -103,10 +117,10 @@ export function usdhc(chip: Chip, socket: Socket, wiring: UsdhcWiring, options: 
     const isMultiple = (mix & MIX_CTRL.MSBSEL) !== 0;
     const needed = MIX_CTRL.DMAEN | MIX_CTRL.DTDSEL | (isMultiple ? MIX_CTRL.BCEN : 0);
     const mode = block.get("PROT_CTRL") & (PROT_CTRL.EMODE | PROT_CTRL.DMASEL);
-    if ((mix & needed) !== needed || mode !== LITTLE_ENDIAN_ADMA2 || (block.get("BLK_ATT") & 0x1fff) !== BLOCK) {
-      throw new ModelError("uSDHC is set up for other than a little-endian ADMA2 read of counted 512-byte blocks");
+    if ((mix & needed) !== needed || mode !== LITTLE_ENDIAN_ADMA2) {
+      throw new ModelError("uSDHC is set up for other than a little-endian ADMA2 read of counted blocks");
     }
-    const data = socket.card?.send(isMultiple ? block.get("BLK_ATT") >>> 16 : 1, bus);
+    const data = socket.card?.send(isMultiple ? block.get("BLK_ATT") >>> 16 : 1, block.get("BLK_ATT") & 0x1fff, bus);
     onDataEnd = () => {
       if (!(data instanceof Uint8Array)) return raise(data ? INT.DCE : INT.DTOE);
       if (!scatter(data)) return raise(INT_DMAE);
@@ -135,10 +149,17 @@ export function usdhc(chip: Chip, socket: Socket, wiring: UsdhcWiring, options: 
   function presentState(): number {
     const busy = socket.card?.isBusy ? PRES_STATE.CDIHB : 0;
     const stable = chip.now() < stableAt ? 0 : PRES_STATE.SDSTB;
-    return inhibits | busy | stable | (wiring.isInserted?.() ? PRES_STATE.CINST : 0);
+    return (
+      (LINES_HIGH & ~(socket.card?.isBusy ? DAT0 : 0)) |
+      inhibits |
+      busy |
+      stable |
+      (wiring.isInserted?.() ? PRES_STATE.CINST : 0)
+    );
   }
 
   const registers = {
+    DS_ADDR: { offset: 0x0 },
     BLK_ATT: { offset: 0x4 },
     CMD_ARG: { offset: 0x8 },
     CMD_XFR_TYP: { offset: 0xc, write: start },
@@ -152,12 +173,18 @@ export function usdhc(chip: Chip, socket: Socket, wiring: UsdhcWiring, options: 
       write: control,
       read: (stored: number) => stored | pendingPulse(),
     },
-    INT_STATUS: { offset: 0x30, clearedByOne: -1 },
+    INT_STATUS: { offset: 0x30, clearedByOne: -1, write: signal },
     INT_STATUS_EN: { offset: 0x34 },
-    INT_SIGNAL_EN: { offset: 0x38 },
+    INT_SIGNAL_EN: { offset: 0x38, write: signal },
+    AUTOCMD12_ERR_STATUS: { offset: 0x3c, writable: 0 },
+    HOST_CTRL_CAP: { offset: 0x40, reset: CAPABILITIES, writable: 0 },
+    WTMK_LVL: { offset: 0x44, reset: 0x08100810 },
     MIX_CTRL: { offset: 0x48, reset: 0x80000000 },
     ADMA_SYS_ADDR: { offset: 0x58, writable: ~3 },
     VEND_SPEC: { offset: 0xc0, reset: 0x20007809 },
+    MMC_BOOT: { offset: 0xc4 },
+    VEND_SPEC2: { offset: 0xc8 },
+    TUNING_CTRL: { offset: 0xcc },
   };
   const block = registerBlock("USDHC", wiring.address, registers, options);
   return block;

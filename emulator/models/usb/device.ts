@@ -20,6 +20,8 @@ export interface UsbFunction {
   send(endpoint: number): Uint8Array | Refusal;
   receive(endpoint: number, data: Uint8Array): "ack" | Refusal;
   clearHalt(endpoint: number): void;
+  /** Of a hub: what is behind its enabled ports. */
+  downstream?(): readonly { readonly port: number; readonly device: UsbDevice }[];
 }
 
 export interface DeviceFacts {
@@ -69,6 +71,18 @@ export class UsbDevice {
 
   get speed(): Speed {
     return this.#facts.speed;
+  }
+
+  get isHub(): boolean {
+    return this.#facts.function?.downstream !== undefined;
+  }
+
+  /** The device behind this one that has an address, with the hub's own address and its port. */
+  behind(address: number): { device: UsbDevice; hub: number; port: number } | undefined {
+    const found = this.#facts.function?.downstream?.().filter(({ device }) => device.#address === address) ?? [];
+    if (found.length + Number(address === this.#address) > 1)
+      throw new ModelError(`two USB devices have address ${address}`);
+    return found[0] && { ...found[0], hub: this.#address };
   }
 
   /** A reset of the port ended at this time. */

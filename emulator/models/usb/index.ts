@@ -17,21 +17,23 @@ interface UsbFacts {
   /** Of the controller that can be a host. */
   readonly address: number;
   readonly supply: OpenSupply;
+  /** Of an EHCI. */
+  readonly irq?: number;
   /** An IP3516 has RAM of its own, and a second controller beside it for the device role. */
   readonly ram?: RamBank;
   readonly device?: number;
 }
 
 const usbRam = (address: number): RamBank => ({ name: "USB RAM", address, size: 0x4000 });
-const RT10XX: UsbFacts = { address: 0x402e0000, supply: rt10xxSupply };
+const RT10XX: UsbFacts = { address: 0x402e0000, supply: rt10xxSupply, irq: 113 };
 
 const USB_FACTS: Readonly<Record<string, UsbFacts>> = {
-  evkmimxrt1010: { ...RT10XX, address: 0x400e4000 },
+  evkmimxrt1010: { ...RT10XX, address: 0x400e4000, irq: 25 },
   evkmimxrt1020: RT10XX,
   evkbmimxrt1050: RT10XX,
   evkmimxrt1060: RT10XX,
   evkmimxrt1064: RT10XX,
-  evkmimxrt1170: { address: 0x40430000, supply: rt1170Supply },
+  evkmimxrt1170: { address: 0x40430000, supply: rt1170Supply, irq: 136 },
   evkmimxrt500: { address: 0x40145000, supply: rtxxxSupply(0xc0), ram: usbRam(0x40140000), device: 0x40144000 },
   evkmimxrt600: { address: 0x40145000, supply: rtxxxSupply(0x30), ram: usbRam(0x40140000), device: 0x40144000 },
   lpc55s69: { address: 0x400a3000, supply: lpc55Supply, ram: usbRam(0x40100000), device: 0x40094000 },
@@ -40,14 +42,14 @@ const USB_FACTS: Readonly<Record<string, UsbFacts>> = {
 /** On the RT500 and RT600, the model also needs `withMemoryPower`. With `cables` the port can be a device too. */
 export function withUsbHost(model: ChipModel, board: Board, socket: Socket, cables?: MockCables): ChipModel {
   if (!Object.hasOwn(USB_FACTS, board.name)) return model;
-  const { address, supply: openSupply, ram, device } = USB_FACTS[board.name];
+  const { address, supply: openSupply, ram, device, irq = 0 } = USB_FACTS[board.name];
   return {
     ...model,
     ram: ram && !model.ram.includes(ram) ? [...model.ram, ram] : model.ram,
     start(chip, cause) {
       const hardware = model.start(chip, cause);
       const supply = openSupply(chip, hardware);
-      const host = ram ? ip3516(chip, address, ram, supply, socket) : ehci(chip, address, supply, socket);
+      const host = ram ? ip3516(chip, address, ram, supply, socket) : ehci(chip, address, irq, supply, socket);
       const roles = !cables
         ? [host]
         : device

@@ -47,7 +47,7 @@ export function ip3516(chip: Chip, address: number, ram: AddressRange, supply: U
   function transferOf([control1, control2, data, state]: Uint32Array): Transfer {
     const endpoint = control2 & 0xf;
     const end = block.get("DATAPAYLOAD") + (data >>> 16) + (data & 0x7fff);
-    const isPlain = !(control1 & CONTROL1_J) && !(control2 & CONTROL2_S) && ((control1 >> 28) & 3) === 1;
+    const isPlain = !(control1 & CONTROL1_J) && ((control1 >> 28) & 3) === 1;
     if (!isPlain || ((state >> 17) & 3) !== (endpoint === 0 ? EP_TYPE.control : EP_TYPE.bulk)) {
       throw new ModelError("a PTD is not a plain control or bulk transfer");
     }
@@ -56,7 +56,10 @@ export function ip3516(chip: Chip, address: number, ram: AddressRange, supply: U
       endpoint,
       token: TOKENS[(state >> 15) & 3],
       maxPacket: (control1 >> 16) & 0x7ff,
-      suits: (speed) => ((control2 >> 16) & 3) === (speed === "low" ? 2 : 0),
+      suits: (speed, split) =>
+        ((control2 >> 16) & 3) === (speed === "low" ? 2 : 0) &&
+        (split ? control2 >>> 18 === (split.port | (split.hub << 7)) : true) &&
+        Boolean(control2 & CONTROL2_S) === Boolean(split),
       buffers: (size) => [inRam(end - transfer.remaining, size)],
       remaining: (data & 0x7fff) - (state & 0x7fff),
       toggle: (state >> 25) & 1,

@@ -1,5 +1,5 @@
 // A host's root port, with the PORTSC1 bits that EHCI and IP3516 share, and the packets of a transfer through it.
-// The controllers work when a register is accessed, and not on timers, so an idle port costs nothing.
+// Unless they are to interrupt, the controllers work only when a register is accessed, so an idle port costs nothing.
 import { type AddressRange, type Chip, ModelError } from "../../chip-model.js";
 import type { Speed, UsbDevice } from "./device.js";
 import type { UsbSupply } from "./supplies.js";
@@ -22,13 +22,19 @@ const BYTES_PER_MS = { low: 150, full: 1200, high: 50_000 };
 /** What is plugged in now. */
 export type Socket = () => UsbDevice | undefined;
 
+/** The high-speed hub that translates for a slower device. */
+export interface Split {
+  readonly hub: number;
+  readonly port: number;
+}
+
 export interface Transfer {
   readonly address: number;
   readonly endpoint: number;
   readonly token: "out" | "in" | "setup";
   readonly maxPacket: number;
   /** Whether the descriptor is set up for a device of this speed. */
-  suits(speed: Speed): boolean;
+  suits(speed: Speed, split?: Split): boolean;
   /** The stretches of memory, in order, that the next `length` bytes take. */
   buffers(length: number): readonly AddressRange[];
   remaining: number;
@@ -103,6 +109,8 @@ export class HostPort {
     this.#status &= ~((value & CHANGES) | (~value & PORTSC1_PE_MASK) | PORTSC1_PP_MASK);
     this.#status |= value & PORTSC1_PP_MASK;
     if (value & PORTSC1_PR_MASK && !wasResetting) {
+      const problem = this.#supply.lineProblem?.();
+      if (problem) throw new ModelError(`the USB port is reset while ${problem}`);
       if (now < this.#connectedAt + DEBOUNCE_MS) throw new ModelError("the USB port is reset before it has settled");
       if (this.#supply.phy.detectsDisconnect())
         throw new ModelError("the USB port is reset with its disconnect detector on");
@@ -120,9 +128,15 @@ export class HostPort {
     if (this.#chip.now() < this.#startsAt) return "waiting";
     // A port that is not enabled sends nothing, and the transfer stays where it is.
     if (!this.speed) return "waiting";
-    if (!transfer.suits(this.speed)) throw new ModelError(`a transfer is not set up for a ${this.speed}-speed device`);
+    const behind = this.#device?.behind(transfer.address);
+    const device = behind?.device ?? this.#device;
+    const speed = device?.speed ?? this.speed;
+    // Nothing can be said of a transfer to a device that has left its hub.
+    if ((behind || !this.#device?.isHub) && !transfer.suits(speed, speed === this.speed ? undefined : behind)) {
+      throw new ModelError(`a transfer is not set up for a ${speed}-speed device`);
+    }
     let outcome: Outcome | undefined;
-    while (!outcome) outcome = this.#transact(transfer);
+    while (!outcome) outcome = this.#transact(transfer, device);
     if (outcome !== "waiting") this.#startsAt = undefined;
     return outcome;
   }
@@ -132,13 +146,12 @@ export class HostPort {
     this.#device?.reset(time);
   }
 
-  #transact(transfer: Transfer): Outcome | undefined {
+  #transact(transfer: Transfer, device: UsbDevice | undefined): Outcome | undefined {
     const { endpoint, token, toggle, maxPacket } = transfer;
     const { memory } = this.#chip;
-    const device = this.#device;
     const room = Math.min(transfer.remaining, maxPacket);
     let reply: ReturnType<UsbDevice["send" | "receive"]> = "silence";
-    if (device && device === this.#socket() && device.hears(transfer.address)) {
+    if (device && this.#device === this.#socket() && device.hears(transfer.address)) {
       if (token === "in") reply = device.send(endpoint, toggle, maxPacket);
       else {
         const data = Buffer.concat(transfer.buffers(room).map(({ address, size }) => memory.readBlock(address, size)));
@@ -157,7 +170,7 @@ export class HostPort {
         rest = rest.subarray(size);
       }
     }
-    this.#chip.spend(length / BYTES_PER_MS[this.speed ?? "high"]);
+    this.#chip.spend(length / BYTES_PER_MS[device?.speed ?? "high"]);
     transfer.remaining -= length;
     transfer.toggle ^= 1;
     return transfer.remaining === 0 || length < maxPacket ? "done" : undefined;

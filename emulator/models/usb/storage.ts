@@ -118,7 +118,9 @@ class Storage implements UsbFunction {
     const [flags, lun, length, opcode] = wrapper.subarray(12);
     const shortest = (this.#options.subclass ?? 6) === 6 ? 0 : 12;
     if (lun >= this.#units.length) throw new ModelError(`the U-disk has no unit ${lun}`);
-    if (length !== Math.max(COMMAND_LENGTHS[opcode >> 5], shortest) || wrapper.subarray(15 + length).some(Boolean)) {
+    // Zeros after a command do no harm: its opcode gives its length. NXP's host pads every command to ten bytes.
+    const own = COMMAND_LENGTHS[opcode >> 5];
+    if (length < Math.max(own, shortest) || length > 16 || wrapper.subarray(15 + own).some(Boolean)) {
       throw new ModelError(`SCSI command 0x${opcode.toString(16)} does not have ${length} bytes`);
     }
     if (wrapper.readUInt32LE(8) > 0 && flags !== 0x80) throw new ModelError("writing to the U-disk is not modelled");

@@ -1,7 +1,6 @@
 // What each chip puts around its USB controllers, in either role: clocks, resets, power, the PHY and the port's pins.
 // Most of these registers lie inside blocks that the chip's own model has, so each is a block by itself, listed first.
 import type { Chip, Hardware, Peripheral } from "../../chip-model.js";
-import { type Register, type RegisterBlock, registerBlock } from "../../registers.js";
 import { BitBank, m33Block } from "../m33/gates.js";
 import { isMemoryPowered } from "../m33/rtxxx-power.js";
 import { firstProblem, type Phy, usbPhy } from "./phy.js";
@@ -13,6 +12,8 @@ export interface UsbSupply {
   readonly phy: Phy;
   /** What keeps the controller of this role from working. */
   problem(role: Role): string | undefined;
+  /** What keeps a host from driving the port's lines. The controller itself needs only the PHY's clock. */
+  lineProblem?(): string | undefined;
   /** Whether the controller's port-power bit reaches the board's switch. */
   switchesPower(): boolean;
 }
@@ -20,47 +21,33 @@ export interface UsbSupply {
 export type OpenSupply = (chip: Chip, hardware: Hardware) => UsbSupply;
 
 const CCM_CCGR6 = 0x400fc080;
-const CCM_ANALOG_PLL_USB1_EN_USB_CLKS_MASK = 0x40;
-const CCM_ANALOG_PLL_USB1_POWER_AND_ENABLE = 0x3000;
-const CCM_ANALOG_PLL_USB1_BYPASS_AND_DIV_SELECT = 0x10002;
-const CCM_ANALOG_PLL_USB1_LOCK_MASK = 0x80000000;
+const CCM_ANALOG_PLL_USB1 = 0x400d8010;
+const PMU_REG_3P0 = 0x400d8120;
+const USB_ANALOG_CHRG_DETECT = 0x400d81b0;
+/** LOCK, BYPASS, ENABLE, POWER, EN_USB_CLKS and DIV_SELECT, and their value for USB. */
+const PLL_USB1 = { mask: 0x80013042, running: 0x80003040 };
 const PMU_REG_3P0_ENABLE_LINREG_MASK = 0x1;
 const USB_ANALOG_CHRG_DETECT_EN_B_MASK = 0x100000;
 const CCM_LPCG_USB_DIRECT = 0x40cc6000 + 115 * 0x20;
 const DIV_HALT = 0x40000000;
 
-function single(name: string, address: number, register: Omit<Register, "offset"> = {}): RegisterBlock<"value"> {
-  return registerBlock(name, address, { value: { ...register, offset: 0 } });
-}
-
 const gated = (isOpen: unknown): string | undefined => firstProblem([!isOpen, "its clock is gated"]);
 
-/** The boot ROM leaves the PLL running, for the flash. */
 export const rt10xxSupply: OpenSupply = (chip) => {
-  const running = CCM_ANALOG_PLL_USB1_POWER_AND_ENABLE;
-  const pll = single("CCM_ANALOG.PLL_USB1", 0x400d8010, {
-    reset: running | CCM_ANALOG_PLL_USB1_LOCK_MASK,
-    writable: ~CCM_ANALOG_PLL_USB1_LOCK_MASK,
-    setClearToggle: true,
-    write(value) {
-      const isIntact = (value & (running | CCM_ANALOG_PLL_USB1_BYPASS_AND_DIV_SELECT)) === running;
-      if (!isIntact) chip.window.setUnreadable("the PLL that clocks it has been changed");
-    },
-  });
-  const regulator = single("PMU.REG_3P0", 0x400d8120, { reset: 0xf74, setClearToggle: true });
-  const charger = single("USB_ANALOG.CHRG_DETECT", 0x400d81b0, { setClearToggle: true });
+  const read = (address: number): number => chip.memory.read(address, 4);
   const phy = usbPhy(chip, {
     address: 0x400d9000,
     accessProblem: () => undefined,
     supplyProblem: () =>
-      firstProblem(
-        [!(pll.get("value") & CCM_ANALOG_PLL_USB1_EN_USB_CLKS_MASK), "the PLL's USB clocks are off"],
-        [!(regulator.get("value") & PMU_REG_3P0_ENABLE_LINREG_MASK), "its 3 V regulator is off"],
-        [!(charger.get("value") & USB_ANALOG_CHRG_DETECT_EN_B_MASK), "the charger detector holds its lines"],
-      ),
+      firstProblem([(read(CCM_ANALOG_PLL_USB1) ^ PLL_USB1.running) & PLL_USB1.mask, "the PLL's USB clocks are off"]),
   });
   return {
-    peripherals: [pll, regulator, charger, phy.registers],
+    peripherals: [phy.registers],
+    lineProblem: () =>
+      firstProblem(
+        [!(read(PMU_REG_3P0) & PMU_REG_3P0_ENABLE_LINREG_MASK), "its 3 V regulator is off"],
+        [!(read(USB_ANALOG_CHRG_DETECT) & USB_ANALOG_CHRG_DETECT_EN_B_MASK), "the charger detector holds its lines"],
+      ),
     phy,
     problem: () => gated(chip.memory.read(CCM_CCGR6, 4) & 1),
     switchesPower: () => true,
