@@ -4,7 +4,7 @@ import { type ByteSource, readBytes } from "../hal/byte-source.js";
 import { Refusal } from "../hal/refusal.js";
 import type { Task } from "../hal/task.js";
 import type { Device } from "./device.js";
-import { verifyEncrypted } from "./encrypted-image.js";
+import { verifyEncrypted, verifyPlain } from "./encrypted-image.js";
 import { flashSource } from "./flash-io.js";
 import { imageCapacity, type Slot, slotOffset } from "./flash-map.js";
 import { FLAG_ROM_FIXED, type Image, parseImage } from "./image.js";
@@ -13,7 +13,7 @@ import { DESCRIPTOR_LENGTH, parseDescriptor } from "./payload.js";
 import { type BootRecord, IMAGE_ID_LENGTH } from "./record.js";
 import { sha256 } from "./signature.js";
 import { checkTarget, layoutOf, type Target } from "./target.js";
-import { verifyHash, verifySigner } from "./verify.js";
+import { verifySigner } from "./verify.js";
 
 /** A stack pointer and a reset vector. With less, the jump would read them from bytes that nobody signed. */
 const MIN_PAYLOAD_SIZE = 8;
@@ -80,7 +80,7 @@ export function* admitImage(
 ): Task {
   if (isCiphertext) yield* verifyEncrypted(device, source, image, buffer);
   else {
-    yield* verifyHash(device.hal, source, image, buffer);
+    yield* verifyPlain(device.hal, source, image, buffer, "it needs a device that decrypts, and its KEK");
     yield* verifySigner(device, source, image);
   }
   if (image.securityCounter < floor) {

@@ -43,7 +43,7 @@ export interface Tlv {
   readonly isProtected: boolean;
 }
 
-/** What an image says of itself. None of it is to be trusted before `verifyImage`. */
+/** What an image says of itself. None of it is to be trusted before it is verified. */
 export interface Image extends ImageHeader {
   /** The bytes that the hash covers. */
   readonly signedSize: number;

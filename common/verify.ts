@@ -27,18 +27,6 @@ export function* verifyHash(kernels: Kernels, source: ByteSource, image: Image, 
   }
 }
 
-/** Throws a Refusal unless the image is whole and one of `keys` signed it. Returns that key. */
-export function* verifyImage(
-  kernels: Kernels,
-  keys: readonly TrustedKey[],
-  source: ByteSource,
-  image: Image,
-  buffer: Uint8Array,
-): Task<TrustedKey> {
-  yield* verifyHash(kernels, source, image, buffer);
-  return yield* verifySignatures(kernels, keys, source, image);
-}
-
 /** Throws a Refusal unless the device trusts whoever signed the digest that the image claims. */
 export function* verifySigner({ hal, keys, authority }: Device, source: ByteSource, image: Image): Task {
   if (!authority) yield* verifySignatures(hal, keys, source, image);
@@ -46,7 +34,7 @@ export function* verifySigner({ hal, keys, authority }: Device, source: ByteSour
   if (objection !== undefined) throw new Refusal(objection);
 }
 
-/** As `verifyImage`, but it takes the image's word for its digest. */
+/** Throws a Refusal unless one of `keys` signed the digest that the image claims. Returns that key. */
 export function* verifySignatures(
   kernels: Kernels,
   keys: readonly TrustedKey[],

@@ -43,7 +43,7 @@ export function noteAttempt(device: Device, id: Uint8Array): void {
 }
 
 /** Call it at every start. Only the boot after a revert or a drop can tell why that was, and only that one writes. */
-export function judgeLastAttempt(device: Device, hasLostPower: boolean): void {
+export function judgeLastAttempt(device: Device, runningId: Uint8Array, hasLostPower: boolean): void {
   if (device.mode === "single" || device.hal.bytes.isFilled(new RecordLog(device).record.failedIds, 0)) return;
   const { staged, isOnTrial } = readFlags(device);
   const slot = otherSlot(runningSlot(device));
@@ -51,8 +51,11 @@ export function judgeLastAttempt(device: Device, hasLostPower: boolean): void {
   if (staged || isOnTrial || !idle) return;
   const { attempts, failure, isListed } = historyOf(device, idle.id);
   if (!isListed || (attempts && attempts.outcome !== "open")) return;
-  const isUnlucky = (hasLostPower && failure === undefined) || !isSigned(device, slotSource(device, slot), idle.image);
-  const outcome = isUnlucky ? "unlucky" : "failed";
+  const isDamaged = !isSigned(device, slotSource(device, slot), idle.image);
+  // Damage can change the id. The image itself is then not listed, and its count must not be lost.
+  const counted = readNotes(device).attempts;
+  if (isDamaged && !attempts && counted?.outcome === "open" && !device.hal.bytes.equal(counted.id, runningId)) return;
+  const outcome = isDamaged || (hasLostPower && failure === undefined) ? "unlucky" : "failed";
   changeNotes(device, { attempts: { id: idle.id, count: attempts?.count ?? 1, outcome } });
 }
 

@@ -6,7 +6,7 @@ import { messageOf } from "../hal/refusal.js";
 import type { Task } from "../hal/task.js";
 import type { AppContext, Application } from "./application.js";
 import { Scheduler } from "./scheduler.js";
-import { Supervisor } from "./supervisor.js";
+import { readLastFailure, Supervisor } from "./supervisor.js";
 import { Updater } from "./updater.js";
 
 const DEFAULT_SELF_TEST_LIMIT_MS = 60_000;
@@ -51,7 +51,7 @@ export function startFirmware(
   const isBusy = (): boolean => sourceTasks.some((task) => task.isBusy?.());
   // Where SFW alone could do nothing, a failure is the whole image's, and SBL deals with it.
   const canRecover = sourceTasks.length > 0 && device.mode !== "single";
-  const history = { resetCause: hal.resets?.cause(), lastFailure: supervisor.lastFailure };
+  const history = { resetCause: hal.resets?.cause(), lastFailure: readLastFailure(device) };
   const context: AppContext = {
     version: formatVersion(updater.version),
     ...history,

@@ -31,6 +31,11 @@ export interface Failure {
   readonly version: string;
 }
 
+export function readLastFailure(device: Device): Failure | undefined {
+  const { failure } = readNotes(device);
+  return failure && { kind: failure.kind, message: failure.message, version: formatVersion(failure.version) };
+}
+
 export class Supervisor {
   /** Of the application, in a row, before this boot. */
   readonly failures: number;
@@ -50,17 +55,12 @@ export class Supervisor {
     changeBootState(hal, { failure: undefined, hasLostPower: false });
     if (failure === "watchdog") this.#note(this.#culprit(), failure, "it hung, and the watchdog reset the board");
     if (failure === "fault") this.#note(this.#culprit(), failure, "the processor faulted, or memory ran out");
-    judgeLastAttempt(device, hasLostPower);
+    if (this.#running) judgeLastAttempt(device, this.#running.id, hasLostPower);
   }
 
   /** False in a standalone build, and where this SFW's map is not SBL's. */
   get hasFoundImage(): boolean {
     return this.#running !== undefined;
-  }
-
-  get lastFailure(): Failure | undefined {
-    const { failure } = readNotes(this.#device);
-    return failure && { kind: failure.kind, message: failure.message, version: formatVersion(failure.version) };
   }
 
   /** For how long the update sources are to run without the application. It grows with each further failure. */

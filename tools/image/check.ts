@@ -1,7 +1,8 @@
 // The host judges an image with the very code that SBL runs.
 import type { KeyObject } from "node:crypto";
+import { verifyPlain } from "../../common/encrypted-image.js";
 import { type Image, parseImage } from "../../common/image.js";
-import { verifyHash, verifyImage } from "../../common/verify.js";
+import { verifySignatures } from "../../common/verify.js";
 import { bufferSource } from "../../hal/byte-source.js";
 import { portableBytes } from "../../hal/mock/bytes.js";
 import { portableCrypto } from "../../hal/mock/crypto.js";
@@ -15,14 +16,13 @@ const BUFFER_SIZE = 4096;
 export function checkHash(bytes: Uint8Array): Image {
   const source = bufferSource(bytes);
   const image = parseImage(source);
-  finish(verifyHash(KERNELS, source, image, new Uint8Array(BUFFER_SIZE)));
+  finish(verifyPlain(KERNELS, source, image, new Uint8Array(BUFFER_SIZE), "checking it takes --kek and --board"));
   return image;
 }
 
 /** Throws a Refusal unless the image is whole and one of `keys` signed it. */
 export function checkSignature(bytes: Uint8Array, keys: readonly KeyObject[]): Image {
-  const source = bufferSource(bytes);
-  const image = parseImage(source);
-  finish(verifyImage(KERNELS, keys.map(trustedKeyOf), source, image, new Uint8Array(BUFFER_SIZE)));
+  const image = checkHash(bytes);
+  finish(verifySignatures(KERNELS, keys.map(trustedKeyOf), bufferSource(bytes), image));
   return image;
 }

@@ -1,10 +1,13 @@
 // What dumpinfo shows. The fields have the names that they have in imgtool's JSON.
 
 import { IMAGE_MAGIC, PROTECTED_TLV_MAGIC, parseImage, TLV_MAGIC } from "../../common/image.js";
+import { readTarget } from "../../common/image-target.js";
+import { formatLayout, formatUuid, type Target } from "../../common/target.js";
 import { decodeTrailer, TRAILER_LENGTH } from "../../common/trailer.js";
 import { formatVersion } from "../../common/version.js";
 import { hex } from "../../hal/binary.js";
 import { bufferSource } from "../../hal/byte-source.js";
+import { printable } from "../../hal/console.js";
 import { portableBytes } from "../../hal/mock/bytes.js";
 
 export const REPORT_FORMATS = ["human", "yaml", "json"] as const;
@@ -42,6 +45,7 @@ export function describeImage(filename: string, bytes: Uint8Array): Report {
         len: length,
         data: hexAt(offset, offset + length),
       }));
+  const target = describeTarget(readTarget(bufferSource(bytes), image));
   const trailerOffset = bytes.length - TRAILER_LENGTH;
   const trailer = decodeTrailer(portableBytes, bytes.subarray(trailerOffset));
   return {
@@ -56,6 +60,7 @@ export function describeImage(filename: string, bytes: Uint8Array): Report {
       version: formatVersion(image.version),
     },
     security_counter: image.securityCounter,
+    ...(Object.keys(target).length > 0 && { target }),
     tlv_area: {
       ...(image.protectedSize > 0 && {
         tlv_hdr_prot: { magic: PROTECTED_TLV_MAGIC, tlv_tot: image.protectedSize },
@@ -69,6 +74,18 @@ export function describeImage(filename: string, bytes: Uint8Array): Report {
         ? { magic: hexAt(bytes.length - 16, bytes.length), image_ok: trailer.imageOk, copy_done: trailer.first }
         : {},
   };
+}
+
+function describeTarget({ board, mode, layout, vid, cid, needs }: Target): Report {
+  const fields = {
+    board: board && printable(board),
+    mode,
+    map: layout && formatLayout(layout),
+    vid: vid && formatUuid(vid),
+    cid: cid && formatUuid(cid),
+    needs: needs && formatVersion(needs),
+  };
+  return Object.fromEntries(Object.entries(fields).flatMap(([name, value]) => (value ? [[name, value]] : [])));
 }
 
 export function formatReport(report: Report, format: ReportFormat): string {

@@ -6,6 +6,8 @@ const VECTOR_OFFSETS = [0, 0x1000, 0x2000];
 /** Room for 32 of the longest keys. */
 const MAX_INFO_LENGTH = 0x4000;
 const LENGTH_OFFSET = 8;
+/** Enough of a flash for `findSblInfo`. */
+export const SBL_START_LENGTH = 0x8000;
 
 /** What the SBL at the start of `flash` was built with. Undefined for another bootloader, or an encrypted one. */
 export function findSblInfo(flash: Uint8Array): BuildInfo | undefined {

@@ -66,7 +66,7 @@ function describeSlot(
 }
 
 function outlook({ flash }: Board, inspection: Inspection): string[] {
-  const { record, nxpSwap, mode, nextBoot } = inspection;
+  const { record, nxpSwap, mode, nextBoot, lastFailure } = inspection;
   if (nxpSwap) {
     return [
       `Unfinished: NXP's SBL began a ${nxpSwap.operation} swap of ${nxpSwap.length} bytes, so the slots are mixed.`,
@@ -74,6 +74,7 @@ function outlook({ flash }: Board, inspection: Inspection): string[] {
     ];
   }
   const lines: string[] = [];
+  if (lastFailure) lines.push(`Last failure, of ${lastFailure.version}: ${lastFailure.message}`);
   if (record && record.step !== "done") {
     const sectors = Math.ceil(record.length / flash.sectorSize);
     const progress = `, at step "${record.step}" of the batch from sector ${record.batchStart} of ${sectors}`;

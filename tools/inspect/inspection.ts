@@ -4,17 +4,19 @@ import type { Device } from "../../common/device.js";
 import { type Flags, type Place, readFlags, readTrailer } from "../../common/flags.js";
 import { BUFFER_LENGTH } from "../../common/flash-io.js";
 import type { Mode, Slot } from "../../common/flash-map.js";
-import { type BootRecord, hasFailed } from "../../common/record.js";
+import type { BootRecord } from "../../common/record.js";
 import { RecordLog } from "../../common/record-log.js";
 import type { Trailer } from "../../common/trailer.js";
 import { formatVersion } from "../../common/version.js";
 import { Refusal } from "../../hal/refusal.js";
 import { activeSlot } from "../../sbl/remap.js";
 import { verifySlot } from "../../sbl/slots.js";
+import { reasonToBar } from "../../sfw/attempts.js";
+import { type Failure, readLastFailure } from "../../sfw/supervisor.js";
 import type { Bench } from "../sim/bench.js";
 import type { SimEvent } from "../sim/events.js";
 import { runBoots } from "../sim/run.js";
-import { createScriptExecutor, RUNS_NOTHING } from "../sim/script-executor.js";
+import { createScriptExecutor, deviceOn, RUNS_NOTHING } from "../sim/script-executor.js";
 import { findNxpSwap, type NxpSwap } from "./nxp.js";
 
 export interface SlotReport {
@@ -36,6 +38,8 @@ export interface Inspection extends Flags {
   readonly trailers: readonly (Trailer & { readonly place: Place })[];
   /** Absent if this SBL has written none. */
   readonly record?: Pick<BootRecord, "sequence" | "securityCounter" | "operation" | "step" | "batchStart" | "length">;
+  /** What SFW last noted. */
+  readonly lastFailure?: Failure;
   readonly nxpSwap?: NxpSwap;
   /** A `boot` or `no-image` event, after any `rejected` ones. */
   readonly nextBoot: readonly SimEvent[];
@@ -47,11 +51,10 @@ const PLACES: Record<Mode, readonly Place[]> = { single: [], swap: [1, 2], remap
 
 /** `bench` is used up: its flash is changed. */
 export function inspect(bench: Bench): Inspection {
-  const { board, mock, mode, keys } = bench;
+  const { board, mock, mode } = bench;
   mock.reset();
   bench.checkBoot?.();
-  const plain: Device = { hal: mock.hal, map: board.map, mode, keys };
-  const device = bench.equip?.(plain) ?? plain;
+  const device = deviceOn(bench);
   const log = new RecordLog(device);
   const { sequence, securityCounter, operation, step, batchStart, length } = log.record;
   return {
@@ -61,6 +64,7 @@ export function inspect(bench: Bench): Inspection {
     slots: (mode === "single" ? ([1] as const) : ([1, 2] as const)).map((slot) => reportSlot(device, log, slot)),
     trailers: PLACES[mode].map((place) => ({ place, ...readTrailer(device, place) })),
     record: sequence > 0 ? { sequence, securityCounter, operation, step, batchStart, length } : undefined,
+    lastFailure: readLastFailure(device),
     nxpSwap: mode === "swap" && step === "done" ? findNxpSwap(board, mock.flash.array) : undefined,
     nextBoot: nextBoot(bench),
   };
@@ -73,7 +77,7 @@ function reportSlot(device: Device, log: RecordLog, slot: Slot): SlotReport {
     slot,
     problem,
     isEmpty,
-    hasFailed: id !== undefined && hasFailed(device.hal.bytes, log.record, id),
+    hasFailed: id !== undefined && reasonToBar(device, id) !== undefined,
   };
   try {
     const { version, size, securityCounter } = readImage(device, slotSource(device, slot));
