@@ -1,4 +1,4 @@
-// Lets `npm start` and `npm test` work on a fresh clone.
+// Lets `npm start`, `npm test` and `npm pack` work on a fresh clone.
 import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 
@@ -14,6 +14,7 @@ const isInstalled = (name) => {
 };
 
 if (!Object.keys({ ...dependencies, ...devDependencies }).every(isInstalled)) {
-  const { status } = spawnSync("npm ci --include=dev", { cwd: root, stdio: "inherit", shell: true });
+  // `npm pack` hands down its options, and prints only the tarball's name on its standard output.
+  const { status } = spawnSync("npm ci --include=dev --no-dry-run", { cwd: root, stdio: [0, 2, 2], shell: true });
   process.exit(status ?? 1);
 }

@@ -1,10 +1,12 @@
 // Writing the user's files, with errors that name the file and the cause.
+
 import { randomUUID } from "node:crypto";
 import { existsSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { causeOf } from "../hal/node/cause.js";
 import { Refusal } from "../hal/refusal.js";
 import { refuseToOverwriteKey } from "./image/key-guard.js";
+import { noteWritten } from "./ledger.js";
 
 /** Writes the file whole or not at all, and never over a key. */
 export function writeOutput(path: string, data: Uint8Array | string): void {
@@ -19,6 +21,7 @@ export function writeOutput(path: string, data: Uint8Array | string): void {
     }
     writeFileSync(temporary, data, { flush: true });
     renameSync(temporary, target);
+    noteWritten(path, data);
   } catch (error) {
     if (existsSync(temporary)) rmSync(temporary);
     throw new Refusal(`cannot write ${path}: ${causeOf(error)}`);

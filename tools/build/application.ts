@@ -1,28 +1,22 @@
 // An application is bundled apart from SFW, so that a change to it compiles nothing else.
+
 import { readFileSync, realpathSync, statSync } from "node:fs";
 import type { BuildOptions, Plugin } from "esbuild";
 import { causeOf } from "../../hal/node/cause.js";
 import { packagePath } from "../../hal/node/files.js";
 import { Refusal } from "../../hal/refusal.js";
 import { bundle, specifier } from "./bundle.js";
+import { manifestApplication } from "./manifest/index.js";
 
 export const DEMO_APPLICATION = packagePath("sfw/demo.ts");
 
-/** The file whose default export is the application, or that with what a manifest adds. */
-export type ApplicationSource =
-  | string
-  | {
-      readonly file: string;
-      /** Modules that run before it. */
-      readonly setup: readonly string[];
-      /** Finds modules by the manifest's names. */
-      readonly plugin: Plugin;
-    };
+/** The module whose default export is the application, or a Moddable manifest. */
+export type ApplicationSource = string;
 
 /** The text of a function expression, which is a `LoadApplication`. */
 export async function bundleApplication(source: ApplicationSource, options: BuildOptions = {}): Promise<string> {
-  const { file, setup = [], plugin } = typeof source === "string" ? { file: source } : source;
-  checkFile(file);
+  checkFile(source);
+  const { file = source, setup = [], plugin } = source.endsWith(".json") ? manifestApplication(source) : {};
   const entry = `${[...setup, file].map((path) => `import ${specifier(path)};`).join("")}
     import * as main from ${specifier(file)};
     import { applicationOf } from ${specifier(packagePath("sfw/plain-application.ts"))};

@@ -1,20 +1,20 @@
-import { join } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Board } from "../../boards/board.js";
+import { targetOf } from "../../boards/identity.js";
 import type { CloudVendor } from "../../common/cloud-access.js";
 import { imageCapacity, type Mode } from "../../common/flash-map.js";
 import { formatVersion, type Version } from "../../common/version.js";
 import type { DriveKind } from "../../hal/drive.js";
-import { makeFolder } from "../../hal/node/files.js";
 import { Refusal } from "../../hal/refusal.js";
 import { DEMO_APPLICATION } from "../build/application.js";
 import { factoryImage } from "../build/arm/factory.js";
+import { writeBuild } from "../build/output-folder.js";
 import type { Release } from "../build/release.js";
 import { buildSimPayload } from "../build/sim.js";
 import { UsageError } from "../errors.js";
-import { writeOutput } from "../files.js";
-import { type KeyType, keyTypeOf, loadKeys, trustedKeyOf } from "../image/keys.js";
+import { describeTrust, distinctKeys, type KeyType, keyTypeOf, loadKeys, trustedKeyOf } from "../image/keys.js";
 import { parseVersion } from "../image/sign.js";
+import { parseProductIds, withTarget } from "../image/target.js";
 import type { Signer } from "../secure/cms.js";
 import { printLine } from "../sim/report.js";
 import {
@@ -39,7 +39,7 @@ import {
   signerOf,
 } from "./rom-options.js";
 import { readKeyInfo } from "./sign-command.js";
-import { versionArgument } from "./sign-options.js";
+import { dependenciesOption, leastVersionOf, type SignFlags, versionArgument } from "./sign-options.js";
 
 /** The guide's header, and the TLVs of the longest signature. */
 const SIGNING_OVERHEAD = 0x400 + 0x200;
@@ -65,6 +65,10 @@ interface BuildFlags extends RomFlags, EngineFlags, IspFlags {
   readonly bytecode?: boolean;
   readonly standalone?: boolean;
   readonly out: string;
+  readonly vid?: string;
+  readonly cid?: string;
+  readonly strict?: boolean;
+  readonly dependencies?: SignFlags["dependencies"];
 }
 
 export function addBuildCommand(program: Command): void {
@@ -75,13 +79,17 @@ export function addBuildCommand(program: Command): void {
     .addOption(
       new Option("--target <target>", "the simulator or the board").choices(["sim", "arm"]).makeOptionMandatory(),
     )
-    .option("--app <file>", "TypeScript or JavaScript whose default export is the application (default: the demo)")
+    .option("--app <file>", "the application's module, or a Moddable manifest (default: the demo)")
     .addOption(keysOption("a key that SBL trusts; repeatable; the first private one signs"))
     .addOption(romKeysOption("the keys and crts that sign SBL for the boot ROM, and with --rom-verify the application"))
     .addOption(rootOption())
     .addOption(romVerifyOption())
     .option("-v, --version <version>", "of the signed image (default: 1.0.0)", versionArgument)
     .option("-s, --security-counter <number>", "of the signed image; it blocks rollback", wholeNumber(0))
+    .addOption(dependenciesOption())
+    .option("--vid <id>", "the product's vendor: a domain name or a UUID")
+    .option("--cid <id>", "the product: a name or a UUID")
+    .option("--strict", "the device refuses an image that does not say which devices it is for")
     .addOption(modeOption())
     .option("--sources <list>", "udisk,sd,aws,aliyun or none (default: all that the board and target have)", sourceList)
     .option("--encrypted-xip", "arm: for a part that decrypts its flash; --kek implies it, and PRINCE needs none")
@@ -123,6 +131,7 @@ async function build(flags: BuildFlags): Promise<void> {
     drives,
     encryptedXip: flags.encryptedXip || flags.kek !== undefined,
     romVerify: flags.romVerify,
+    product: productOf(flags),
   };
   const keys = await loadKeys(flags.key ?? []);
   const key = standalone ? undefined : keys.find(({ type }) => type === "private");
@@ -137,13 +146,31 @@ async function build(flags: BuildFlags): Promise<void> {
     const { buildArm } = await import("../build/arm/index.js");
     const { app: application, out, bytecode } = flags;
     const isp = flags.isp === false ? undefined : ispOptionsOf(flags, "arm");
-    const options = { isp, board, mode, keys: keys.map(trustedKeyOf), application, out, bytecode, standalone };
+    const needs = leastVersionOf(flags.dependencies);
+    const options = {
+      isp,
+      board,
+      mode,
+      keys: distinctKeys(keys).map(trustedKeyOf),
+      needs,
+      application,
+      out,
+      bytecode,
+      standalone,
+    };
     const work = buildArm({ ...options, factory: release, signer });
     for (const line of (await showingTime("Building; the first time, it compiles the engine", work)).report)
       printLine(line);
   }
+  if (!standalone && !board.romVerify) for (const line of describeTrust(flags.key ?? [], keys)) printLine(line);
   const needed = board.romVerify ? "--rom-keys" : "a private --key";
   if (!release && !standalone) printLine(`No newapp.bin or factory.bin: it takes ${needed} to sign them.`);
+}
+
+function productOf({ board: { product }, vid, cid, strict }: BuildFlags): Board["product"] {
+  // A class that is given by its name is within the vendor's.
+  const vendor = vid ?? (product?.vid && Buffer.from(product.vid).toString("hex"));
+  return { ...product, ...parseProductIds(vendor, cid), isStrict: strict ?? product?.isStrict };
 }
 
 async function encryptionOf(board: Board, flags: BuildFlags): Promise<Pick<Release, "engine" | "keyInfo">> {
@@ -170,20 +197,21 @@ async function buildForSimulator(
   const { board, app = DEMO_APPLICATION, out } = flags;
   if (flags.bytecode || flags.standalone) throw new UsageError("--bytecode and --standalone go with --target arm");
   const capacity = imageCapacity(board.map, board.flash, mode) - SIGNING_OVERHEAD;
-  const payload = await buildSimPayload(app, { drives: board.drives, clouds });
+  const target = { ...targetOf(board, flags.mode), needs: leastVersionOf(flags.dependencies) };
+  const payload = withTarget(await buildSimPayload(app, { drives: board.drives, clouds }), target);
   if (payload.length > capacity) {
     throw new Refusal(`the application takes ${payload.length} bytes, and a slot of ${board.name} holds ${capacity}`);
   }
-  makeFolder(out);
-  writeOutput(join(out, "sfw.bin"), payload);
-  printLine(`sfw.bin: ${payload.length} of ${capacity} bytes`);
-  if (!release) return;
-  const { factoryBootloader, signRelease } = await import("../build/release.js");
-  const image = signRelease(board, payload, release);
-  const { signBootloader, standInBootloader } = await import("../secure/boot-image.js");
-  const standIn = signer || release.engine ? standInBootloader(board) : new Uint8Array();
-  const sbl = factoryBootloader(board, signer ? signBootloader(board, standIn, signer) : standIn, image, release);
-  writeOutput(join(out, "newapp.bin"), image);
-  writeOutput(join(out, "factory.bin"), factoryImage(board, mode, sbl, image).bytes);
-  printLine(`newapp.bin: signed as ${formatVersion(release.version)}; factory.bin: a flash dump that boots it`);
+  const files = new Map([["sfw.bin", payload]]);
+  const report = [`sfw.bin: ${payload.length} of ${capacity} bytes`];
+  if (release) {
+    const { factoryBootloader, signRelease } = await import("../build/release.js");
+    const image = signRelease(board, payload, release);
+    const { signBootloader, standInBootloader } = await import("../secure/boot-image.js");
+    const standIn = signer || release.engine ? standInBootloader(board) : new Uint8Array();
+    const sbl = factoryBootloader(board, signer ? signBootloader(board, standIn, signer) : standIn, image, release);
+    files.set("newapp.bin", image).set("factory.bin", factoryImage(board, mode, sbl, image).bytes);
+    report.push(`newapp.bin: signed as ${formatVersion(release.version)}; factory.bin: a flash dump that boots it`);
+  }
+  for (const line of [...report, ...writeBuild(out, files)]) printLine(line);
 }

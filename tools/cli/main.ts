@@ -13,6 +13,7 @@ import { addImageCommands } from "./image-commands.js";
 import { addInspectCommand } from "./inspect-command.js";
 import { addIspCommand } from "./isp-command.js";
 import { addManifestCommand } from "./manifest-command.js";
+import { addMcconfigCommand } from "./mcconfig-command.js";
 import { addProjectCommands } from "./project-commands.js";
 import { addSecureCommand } from "./secure-command.js";
 import { addSimCommand } from "./sim-command.js";
@@ -22,8 +23,7 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   if (error.code !== "EPIPE") throw error;
 });
 
-/** Runs the xsboot command. Returns 0 for done, 1 for refused or failed, 2 for wrong usage. */
-export async function main(args: readonly string[]): Promise<number> {
+function newProgram(): Command {
   const program = new Command("xsboot")
     .description("Secure bootloader and updating firmware for NXP i.MX RT and LPC55 boards")
     .version(JSON.parse(readFileSync(packagePath("package.json"), "utf8")).version)
@@ -42,9 +42,19 @@ export async function main(args: readonly string[]): Promise<number> {
   addSecureCommand(program);
   addDemoCommand(program);
   addInspectCommand(program);
+  addMcconfigCommand(program, run);
   addConfigDefaults(program);
+  return program;
+}
+
+async function run(args: readonly string[]): Promise<void> {
+  await newProgram().parseAsync(args, { from: "user" });
+}
+
+/** Runs the xsboot command. Returns 0 for done, 1 for refused or failed, 2 for wrong usage. */
+export async function main(args: readonly string[]): Promise<number> {
   try {
-    await program.parseAsync(args, { from: "user" });
+    await run(args);
     return 0;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;

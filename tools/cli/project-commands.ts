@@ -13,7 +13,7 @@ const NEXT_STEPS = `
   npm install
   npm test                          an update, and a power cut at every point of it
   npx xsboot build                  out/newapp.bin and out/factory.bin, for the simulator
-  npx xsboot build --target arm     the same for the board`;
+  npx xsboot build --target arm     the same for the board; so does mcconfig -m -p xsboot/BOARD`;
 
 export function addProjectCommands(program: Command): void {
   program

@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import type { Board } from "../../boards/board.js";
 import type { Device } from "../../common/device.js";
 import type { Mode } from "../../common/flash-map.js";
+import { printable } from "../../hal/console.js";
 import { bootWithIsp } from "../../sbl/isp/index.js";
 import type { ConfiguredCloud } from "../cloud/settings.js";
 import { UsageError } from "../errors.js";
@@ -34,7 +35,8 @@ import { romVerifyOption } from "./rom-options.js";
 interface SimFlags extends IspFlags {
   readonly isp?: number | "pty";
   readonly board: Board;
-  readonly flash: string;
+  readonly flash?: string;
+  readonly from?: string;
   readonly key?: string[];
   readonly romVerify?: boolean;
   readonly mode?: Mode;
@@ -55,7 +57,8 @@ export function addSimCommand(program: Command): void {
     .command("sim")
     .description("boot a simulated board from a flash dump")
     .addOption(boardOption().makeOptionMandatory())
-    .requiredOption("--flash <file>", "a raw dump from offset 0; short or missing reads as erased; it is written back")
+    .option("--from <file>", "start from this dump, such as factory.bin, which is not changed")
+    .option("--flash <file>", "a raw dump from offset 0; short or missing reads as erased; it is written back")
     .addOption(keysOption("a key that the device trusts, public or private; repeatable"))
     .addOption(romVerifyOption())
     .addOption(modeOption())
@@ -75,12 +78,17 @@ export function addSimCommand(program: Command): void {
     .option("--json", "print one event a line")
     .option("--isp <port>", "let a host reach SBL's UART, at tcp:PORT (on loopback) or at a new pty", simulatorPort);
   addIspOptions(command, "sim")
-    .addHelpText("after", examples("sim --board evkmimxrt1060 --flash flash.bin --key key.pem --udisk stick --boots 2"))
+    .addHelpText(
+      "after",
+      examples("sim --board evkmimxrt1060 --from factory.bin --key key.pem --udisk stick --boots 2"),
+    )
     .action(simulate);
 }
 
 async function simulate(flags: SimFlags, command: Command): Promise<void> {
   const { board, cutPowerAt } = flags;
+  if (flags.flash === undefined && flags.from === undefined)
+    throw new UsageError("give a flash dump, with --from or --flash");
   const mode = modeFor(board, flags.mode);
   const disks = (["udisk", "sd"] as const).flatMap((kind) => {
     const path = flags[kind];
@@ -97,17 +105,19 @@ async function simulate(flags: SimFlags, command: Command): Promise<void> {
     throw new UsageError("give the key that the device trusts with --key");
   }
   const keys = (await loadKeys(flags.key ?? [])).map(trustedKeyOf);
-  const file = openFlashFile(flags.flash, board);
+  const file = openFlashFile(flags.flash, board, flags.from);
+  if (file.isNew)
+    process.stderr.write(`xsboot: there is no ${printable(String(flags.flash))} yet, so the flash starts blank\n`);
   const { withBootRom } = await import("../sim/boot-rom.js");
   const parts = { keys, mode, array: file.array, startCipher: cipherStarter(board) };
   const bench = withBootRom(createBench({ ...board, romVerify: flags.romVerify }, parts));
-  const saveFuses = openFuseFile(flags.flash, board, bench.mock);
+  const saveFuses = flags.flash === undefined ? undefined : openFuseFile(flags.flash, board, bench.mock);
   for (const { kind, disk } of disks) bench.mock.drive(kind).plug(disk);
   if (cutPowerAt) bench.mock.flash.powerCut = tornCut(cutPowerAt, flags.seed);
 
   const save = (): void => {
     file.save();
-    saveFuses();
+    saveFuses?.();
   };
   const host = flags.isp === undefined ? undefined : new RealHost(flags.isp, save);
   const bootloader = host && ((device: Device) => bootWithIsp(device, ispOptionsOf(flags, "sim")));

@@ -34,9 +34,12 @@ export function initProject(folder: string, board: Board, keyType: KeyType): str
   for (const [path, text] of Object.entries({ ...amended, ...projectFiles(board, keyType) })) {
     put(path, (target) => writeOutput(target, text));
   }
-  const key = generateKey(keyType).export({ format: "pem", type: "pkcs8" });
-  put(KEY_PATH, (target) => writeFileSync(target, key, { flag: "wx", mode: 0o600 }));
+  put(KEY_PATH, (target) => writeDevelopmentKey(target, keyType));
   return report;
+}
+
+export function writeDevelopmentKey(path: string, type: KeyType): void {
+  writeFileSync(path, generateKey(type).export({ format: "pem", type: "pkcs8" }), { flag: "wx", mode: 0o600 });
 }
 
 function withIgnored(text: string): string {

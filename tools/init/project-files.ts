@@ -30,10 +30,17 @@ export function projectFiles(board: Board, keyType: KeyType): Record<string, str
       signature: { type: keyType, key: KEY_PATH },
     }),
     "manifest.json": json({
-      "//": "For the Moddable SDK's mcconfig. `npx xsboot manifest` writes out/sfw.json.",
-      include: ["$(MODDABLE)/examples/manifest_base.json", "./out/sfw.json"],
-      modules: { main: "./node_modules/xsboot/mcconfig/main.ts", app: "./src/app.ts" },
-      config: { xsboot: { application: "app" } },
+      "//": `For the Moddable SDK: mcconfig -m -p xsboot/${board.name}`,
+      include: ["$(MODDABLE)/examples/manifest_base.json"],
+      modules: { main: "./src/app" },
+      platforms: {
+        xsboot: { include: "./node_modules/xsboot/mcconfig/xsboot.json" },
+        "...": {
+          "//": "For Zephyr and the desktop. `npx xsboot manifest` writes out/sfw.json.",
+          include: "./out/sfw.json",
+          config: { xsboot: { application: "main" } },
+        },
+      },
     }),
     "tsconfig.json": json({
       compilerOptions: { target: "ES2022", lib: ["ES2022"], types: [], module: "NodeNext", strict: true, noEmit: true },

@@ -1,8 +1,10 @@
 // The simulator's flash as a raw dump from offset 0.
-import { existsSync } from "node:fs";
+
+import { existsSync, realpathSync } from "node:fs";
 import type { Board } from "../../boards/board.js";
 import { FlashArray } from "../../hal/mock/flash-array.js";
 import { readInput } from "../../hal/node/files.js";
+import { UsageError } from "../errors.js";
 import { writeOutput } from "../files.js";
 
 /** A dump is written at least this long, which takes in all that SBL and SFW use on every board. */
@@ -10,13 +12,21 @@ const MIN_DUMP_SIZE = 0x400000;
 
 export interface FlashFile {
   readonly array: FlashArray;
+  readonly isNew: boolean;
   save(): void;
 }
 
-/** A short or missing file reads as erased. */
-export function openFlashFile(path: string, { name, flash }: Board): FlashFile {
-  const dump = existsSync(path) ? readInput(path, `flash dump for ${name}`, flash.size) : new Uint8Array();
+/** It starts as `from`, or else as `path`, and is saved to `path`. A short file, or a missing `path`, reads as erased. */
+export function openFlashFile(path: string | undefined, { name, flash }: Board, from?: string): FlashFile {
+  const source = from ?? (path !== undefined && existsSync(path) ? path : undefined);
+  const dump = source === undefined ? new Uint8Array() : readInput(source, `flash dump for ${name}`, flash.size);
+  if (from !== undefined && path !== undefined && existsSync(path) && realpathSync(from) === realpathSync(path)) {
+    throw new UsageError("--from is never changed and --flash is, so they cannot be the same file");
+  }
   const array = FlashArray.fromDump(flash, dump);
   const leastSize = Math.max(dump.length, Math.min(MIN_DUMP_SIZE, flash.size));
-  return { array, save: () => writeOutput(path, array.dump(0, Math.max(leastSize, array.usedSize))) };
+  const save = (): void => {
+    if (path !== undefined) writeOutput(path, array.dump(0, Math.max(leastSize, array.usedSize)));
+  };
+  return { array, isNew: source === undefined, save };
 }

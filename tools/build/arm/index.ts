@@ -1,6 +1,5 @@
 // `xsboot build --target arm`: the files that a user flashes.
-import { rmSync } from "node:fs";
-import { join } from "node:path";
+
 import type { Board } from "../../../boards/board.js";
 import type { Mode } from "../../../common/flash-map.js";
 import type { TrustedKey } from "../../../common/signature.js";
@@ -8,16 +7,15 @@ import { formatVersion, type Version } from "../../../common/version.js";
 import { ArmToolchain } from "../../../engine/build/arm-toolchain.js";
 import { ENGINE_NAME } from "../../../engine/build/built-ins.js";
 import { BytecodeCompiler } from "../../../engine/build/compile.js";
-import { makeFolder } from "../../../hal/node/files.js";
 import { Refusal } from "../../../hal/refusal.js";
 import type { IspOptions } from "../../../sbl/isp/options.js";
 import { UsageError } from "../../errors.js";
-import { writeOutput } from "../../files.js";
 import { encodeIntelHex } from "../../image/intel-hex.js";
 import { trustedKeyOf } from "../../image/keys.js";
 import { signBootloader } from "../../secure/boot-image.js";
 import type { Signer } from "../../secure/cms.js";
 import { type ApplicationSource, DEMO_APPLICATION } from "../application.js";
+import { writeBuild } from "../output-folder.js";
 import { factoryBootloader, type Release, signRelease } from "../release.js";
 import { factoryImage } from "./factory.js";
 import { ramSize } from "./memory.js";
@@ -69,10 +67,10 @@ export async function buildArm(options: ArmBuildOptions): Promise<ArmBuild> {
   const parts = sbl ? [sbl, sfw] : [sfw];
   if (options.signer) parts[0] = { ...parts[0], bytes: signBootloader(board, parts[0].bytes, options.signer) };
   const report = parts.map((part) => checkFit(part, ramSize(chip)));
-  const files = new Map<string, Uint8Array | string | undefined>();
+  const files = new Map<string, Uint8Array | string>();
   for (const { name, address, bytes, native } of parts) {
     files.set(`${name}.bin`, bytes).set(`${name}.hex`, encodeIntelHex({ address, bytes }));
-    files.set(`${name}.elf`, native?.elf);
+    if (native) files.set(`${name}.elf`, native.elf);
   }
   if (sbl && factory) {
     const image = signRelease(board, sfw.bytes, factory);
@@ -91,12 +89,7 @@ export async function buildArm(options: ArmBuildOptions): Promise<ArmBuild> {
       `factory.bin: SBL and the signed SFW, ${bytes.length} bytes`,
     );
   }
-  makeFolder(out);
-  for (const [name, data] of files) {
-    // An ELF file from an earlier build would not be of this sfw.bin.
-    if (data === undefined) rmSync(join(out, name), { force: true });
-    else writeOutput(join(out, name), data);
-  }
+  report.push(...writeBuild(out, files));
   return { report, sbl: sbl?.native, sfw: sfw.native };
 }
 
