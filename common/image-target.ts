@@ -49,7 +49,8 @@ export function resetVectorOf(start: Uint8Array): number | undefined {
 export function checkLinkAddress(start: Uint8Array, address: number, length: number): void {
   const reset = resetVectorOf(start);
   if (reset === undefined) return;
-  const offset = (reset & ~SECURE_ALIAS) - (address & ~SECURE_ALIAS);
+  // Higher up, that bit tells one FlexSPI from another.
+  const offset = address < RAM_START ? (reset & ~SECURE_ALIAS) - (address & ~SECURE_ALIAS) : reset - address;
   if (offset >= 0 && offset < length) return;
   throw new Refusal(`wrong address: the program starts at ${hex(reset)}; link it for ${hex(address)}`);
 }

@@ -11,7 +11,7 @@ import type { TrustedKey } from "./signature.js";
 import { decodeTarget, encodeTarget, type Target } from "./target.js";
 
 export const INFO_OFFSET = 0x400;
-const MAGIC = 0x49425358;
+export const INFO_MAGIC = 0x49425358;
 const FORMAT = 1;
 const ENGINE_OFFSET = 16;
 const ENTRIES_OFFSET = 32;
@@ -45,7 +45,7 @@ interface Entry {
 
 /** Undefined if there is none at this address, as in another bootloader. Entries of an unknown type are left out. */
 export function readInfo(bus: Memory, address: number): BuildInfo | undefined {
-  if (bus.read32(address) !== MAGIC || bus.read32(address + 4) !== FORMAT) return undefined;
+  if (bus.read32(address) !== INFO_MAGIC || bus.read32(address + 4) !== FORMAT) return undefined;
   const bytes = new Uint8Array(bus.read32(address + 8));
   bus.readBlock(address, bytes);
   const view = viewOf(bytes);
@@ -67,17 +67,17 @@ export function readInfo(bus: Memory, address: number): BuildInfo | undefined {
 }
 
 function decodeMap(value: Uint8Array): FlashMap {
-  const words = [...new Uint32Array(value.slice().buffer)];
+  const words = new Uint32Array(value.slice().buffer);
   const regionAt = (index: number): FlashMap["sbl"] => ({ offset: words[index], size: words[index + 1] });
-  const [, , slot1, slot2, slotSize] = words;
+  const records = Array.from(words.subarray(9));
   return {
     sbl: regionAt(0),
-    slot1,
-    slot2,
-    slotSize,
+    slot1: words[2],
+    slot2: words[3],
+    slotSize: words[4],
     swap: regionAt(5),
     customer: regionAt(7),
-    records: words.slice(9),
+    records,
   };
 }
 
@@ -97,7 +97,7 @@ export function encodeInfo({ engine, mode, keys, target, map }: BuildInfo): Uint
     entries.reduce((length, { value }) => length + VALUE_OFFSET + value.length, ENTRIES_OFFSET),
   );
   const view = viewOf(bytes);
-  for (const [index, word] of [MAGIC, FORMAT, bytes.length, MODES.indexOf(mode)].entries()) {
+  for (const [index, word] of [INFO_MAGIC, FORMAT, bytes.length, MODES.indexOf(mode)].entries()) {
     view.setUint32(4 * index, word, true);
   }
   bytes.set(encodeText(engine), ENGINE_OFFSET);

@@ -46,7 +46,9 @@ export interface Target {
 }
 
 export function layoutOf({ slot1, slot2, slotSize, swap, records }: FlashMap): Layout {
-  const rest = [swap.offset, swap.size, ...records].reduce((hash, word) => Math.imul(hash ^ word, 0x1000193) + 1, 0);
+  const rest = [swap.offset, swap.size]
+    .concat(records)
+    .reduce((hash, word) => Math.imul(hash ^ word, 0x1000193) + 1, 0);
   return [slot1, slot2, slotSize, rest >>> 0];
 }
 
@@ -116,8 +118,8 @@ export function unmetDependency({ needs }: Target, running: Version): string | u
   return `missing dependency: install ${formatVersion(needs)} or later first; this device has ${formatVersion(running)}`;
 }
 
-export function formatLayout([slot1, slot2, slotSize, rest]: Layout): string {
-  return `slots of ${hex(slotSize)} at ${hex(slot1)} and ${hex(slot2)} (map ${rest.toString(16)})`;
+export function formatLayout(layout: Layout): string {
+  return `slots of ${hex(layout[2])} at ${hex(layout[0])} and ${hex(layout[1])} (map ${layout[3].toString(16)})`;
 }
 
 export function formatUuid(uuid: Uint8Array): string {

@@ -14,6 +14,8 @@ import { boot } from "../../sbl/boot.js";
 import { findSblInfo } from "../../tools/image/sbl-info.js";
 import { parseVersion } from "../../tools/image/sign.js";
 import { parseProductIds, withTarget } from "../../tools/image/target.js";
+import { flashImage } from "../../tools/isp/flash-image.js";
+import { talkTo } from "../sbl/isp/support.js";
 import { scene, WAYS } from "../sfw/cloud/support.js";
 import { CORPUS, corpus, describeWith } from "../support/needs.js";
 import { boardNamed, diskWith, makeImage, PASSING, REMAP_BOARD, Rig, randomBytes, SETUPS } from "../support/rig.js";
@@ -29,7 +31,7 @@ function mismatchesOf(board) {
     ["wrong board", { target: { ...own, board: "evkmimxrt1010" } }],
     ["wrong flash map", { target: targetOf({ ...board, map: { ...map, slotSize: map.slotSize / 2 } }) }],
     ["wrong flash map", { target: targetOf({ ...board, map: { ...map, records: map.records.slice(1) } }) }],
-    ["wrong mode", { target: { ...own, mode: "single" } }],
+    ["wrong mode", { target: { ...own, mode: board.defaultMode === "swap" ? "single" : "swap" } }],
     ["wrong vendor ID", { target: { ...own, ...parseProductIds("example.org") } }],
     ["wrong class ID", { target: { ...own, ...parseProductIds("example.com", "kettle") } }],
     ["missing dependency", { target: { ...own, needs: parseVersion("1.0.5") } }],
@@ -99,6 +101,20 @@ it.each(WAYS)("$vendor by $protocol is refused before any erase", (way) => {
     const { reasons, flash } = run({ boots: 1 });
     expect([reasons, flash.operations]).toEqual([[expect.stringContaining(reason)], 0]);
   }
+});
+
+it.each(["single", "remap"])("xsboot flash refuses before any erase, in %s mode", (mode) => {
+  const board = { ...REMAP_BOARD, product };
+  const rig = new Rig(board, { mode }).put(1, makeImage("1.0"));
+  rig.array.load(0x2400, encodeInfo({ engine: "e", mode, keys: [], target: targetOf(board) }));
+  const flashing = (options) =>
+    talkTo(rig.fork(), (client) => flashImage(client, { bytes: makeImage("1.1", options) }));
+  for (const [reason, options] of mismatchesOf({ ...board, defaultMode: mode })) {
+    const { result, flash } = flashing(options);
+    expect(result).toThrow(reason);
+    expect(flash.eraseCounts.has(board.map.slot1) || flash.eraseCounts.has(board.map.slot2)).toBe(false);
+  }
+  expect(flashing({ target: targetOf(board, mode) }).result).not.toThrow();
 });
 
 it("SBL's info block carries its target and its map", () => {

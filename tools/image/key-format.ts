@@ -104,7 +104,7 @@ export function isKeyFile(bytes: Uint8Array): boolean {
   const text = decodeText(bytes);
   const start = text.search(/-----BEGIN [A-Z0-9 ]{0,30}KEY|PuTTY-User-Key-File/);
   if (start >= 0) return isText(text.slice(0, start));
-  if (/^\s*\{.*"kty"/s.test(text)) return isText(text);
+  if (/^\s*\{.*"(kty|PublicKey)"/s.test(text)) return isText(text);
   const der = isBinaryDer(bytes, text) ? Buffer.from(bytes) : bareDer(text);
   return der !== undefined && (isPkcs12(der) || isDerKey(der));
 }

@@ -7,6 +7,7 @@ import { UPDATE_LAYOUT } from "../../sbl/isp/protocol.js";
 import { SECURITY_VIOLATION, UNKNOWN_PROPERTY } from "../../sbl/isp/status.js";
 import { type Firmware, isImage } from "../image/firmware-file.js";
 import type { IspClient, Progress } from "./client.js";
+import { checkFit } from "./fit-check.js";
 import { StatusError } from "./status-names.js";
 import type { Talk } from "./transports.js";
 
@@ -60,6 +61,7 @@ function* askDevice(client: IspClient, { bytes, address }: Firmware, { permanent
       `the file is for ${hex(address)}, where this board has no slot; give --address to write it anyway`,
     );
   }
+  if (isImage(bytes)) yield* checkFit(client, bytes, mode, running, idle);
   if (mode === SINGLE) return { address: running };
   const first = mode !== REMAP ? UNSET : running < idle ? 1 : 2;
   const flag = encodeTrailer({ first, magic: "good", imageOk: permanent ? SET : UNSET });
