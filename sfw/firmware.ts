@@ -91,7 +91,9 @@ export function startFirmware(
   }
 
   function* tryOut(loaded: Application): Task {
-    if (!supervisor.hasFoundImage) throw new Error("this image was built for another flash map than the device has");
+    // Under an SBL that does not give its map, the remap shows an image that is not where this SFW looks for it.
+    if (device.mode === "remap" && !supervisor.hasFoundImage)
+      throw new Error("this image was built for another flash map than the device has");
     scheduler.spawn(limitSelfTest(loaded.selfTestLimitMs));
     // A task that fails at its first turn must do so before the confirm.
     yield;

@@ -11,6 +11,7 @@ import { checkTarget, decodeTarget, encodeTarget } from "../../common/target.js"
 import { bufferSource } from "../../hal/byte-source.js";
 import { Refusal } from "../../hal/refusal.js";
 import { boot } from "../../sbl/boot.js";
+import { startFirmware } from "../../sfw/firmware.js";
 import { findSblInfo } from "../../tools/image/sbl-info.js";
 import { parseVersion } from "../../tools/image/sign.js";
 import { parseProductIds, withTarget } from "../../tools/image/target.js";
@@ -86,6 +87,14 @@ describe.each(SETUPS)("on $name", (plain) => {
     rig.run({ boots: 2, disk: diskWith(makeImage("1.1", { application: PASSING })) });
     expect(rig.run({ boots: 2, disk: diskWith(last) }).story.slice(2, 4)).toEqual(["boot 1.2.0+0 test", "confirmed"]);
   });
+});
+
+it("an image that an earlier SFW let in does not confirm itself under another map", () => {
+  const application = (device) => startFirmware({ ...device, map: { ...device.map, slot2: 0x180000 } }, PASSING, []);
+  const rig = new Rig(REMAP_BOARD).put(1, makeImage("1.0")).stage(makeImage("1.1", { application }));
+  const { story, lines } = rig.run({ boots: 2 });
+  expect(story).toEqual(["boot 1.1.0+0 test", "boot 1.0.0+0 revert"]);
+  expect(lines).toContainEqual(expect.stringContaining("another flash map"));
 });
 
 it("in single mode SBL starts no image for another board", () => {

@@ -8,6 +8,7 @@ export const MAX_KEY_FILE_SIZE = 64 * 1024;
 export class PasswordNeeded extends Refusal {}
 
 const DER_SEQUENCE = 0x30;
+const JSON_KEY = /"(kty|PublicKey)"\s*:/;
 const PEM_BLOCK = /-----BEGIN ([A-Z0-9 ]{1,40})-----(.*?)-----END \1-----/gs;
 /** The two header lines of OpenSSL's older encryption of PKCS#1 and SEC1 keys. */
 const LEGACY_ENCRYPTION = /Proc-Type:\s*4,ENCRYPTED\s+DEK-Info:\s*([\w-]+,[0-9A-Fa-f]+)/;
@@ -36,7 +37,7 @@ function parseAnyForm(bytes: Uint8Array, text: string, password?: string): KeyOb
   }
   const key = der && (parseDer(der, password) ?? certifiedKey(der));
   if (key) return key;
-  const json = jsonOf(text);
+  const json = text.includes("-----BEGIN") ? undefined : jsonOf(text);
   return (json && parseJson(json)) || parsePem(text, password);
 }
 
@@ -67,13 +68,13 @@ function certifiedKey(der: Buffer): KeyObject | undefined {
 
 type Json = Readonly<Record<string, unknown>>;
 
+/** It may have been pasted with a fence or remarks around it. */
 function jsonOf(text: string): Json | undefined {
-  if (!text.trimStart().startsWith("{")) return undefined;
+  if (!JSON_KEY.test(text)) return undefined;
   try {
-    return JSON.parse(text.trim());
+    return JSON.parse(text.slice(text.indexOf("{"), text.lastIndexOf("}") + 1));
   } catch {
-    if (text.includes('"kty"')) throw new Refusal("it looks like a JWK, but is not valid JSON; fetch it again");
-    return undefined;
+    throw new Refusal("it looks like a JWK, but is not valid JSON; fetch it again");
   }
 }
 
@@ -104,7 +105,7 @@ export function isKeyFile(bytes: Uint8Array): boolean {
   const text = decodeText(bytes);
   const start = text.search(/-----BEGIN [A-Z0-9 ]{0,30}KEY|PuTTY-User-Key-File/);
   if (start >= 0) return isText(text.slice(0, start));
-  if (/^\s*\{.*"(kty|PublicKey)"/s.test(text)) return isText(text);
+  if (JSON_KEY.test(text)) return isText(text);
   const der = isBinaryDer(bytes, text) ? Buffer.from(bytes) : bareDer(text);
   return der !== undefined && (isPkcs12(der) || isDerKey(der));
 }

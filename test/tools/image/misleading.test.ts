@@ -26,6 +26,7 @@ describe.each([KEY, generateKey("rsa-2048")])("a key from a key service, $asymme
   it.each([
     ["a JWK", JSON.stringify({ ...jwk, kid: "1", use: "sig" }, null, 2), publicKey],
     ["a private JWK", JSON.stringify(key.export({ format: "jwk" })), key],
+    ["a JWK in a fence", `\`\`\`json\n${JSON.stringify(jwk)}\n\`\`\`\n`, publicKey],
     ["a JWK set", JSON.stringify({ keys: [jwk] }), publicKey],
     ["Azure's answer", JSON.stringify({ key: { ...jwk, kty: `${jwk.kty}-HSM`, d: null } }), publicKey],
     ["AWS's answer", JSON.stringify({ KeyId: "arn", PublicKey: base64 }), publicKey],
