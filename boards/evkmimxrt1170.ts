@@ -17,7 +17,7 @@ export default {
       ["GPIO_SD_B1_05", 0],
     ],
     voltage: ["GPIO_AD_34", 4],
-    detect: "GPIO_AD_32",
+    // The switch would be on GPIO_AD_32, but R136 is not fitted, so the slot is asked by command.
     power: "GPIO_AD_35",
     powerIsActiveLow: true,
   },

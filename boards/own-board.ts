@@ -24,7 +24,7 @@ export interface CardPins extends PowerSwitch {
   readonly clock: Signal;
   readonly command: Signal;
   readonly data: readonly Signal[];
-  /** Low while a card is in. */
+  /** Low while a card is in. Without it, the slot is asked by command three times a second. */
   readonly detect?: string | Signal;
   /** Selects 3.3 V for the bus while it is low. */
   readonly voltage?: string | Signal;

@@ -166,7 +166,8 @@ function wireCard({ name, cardGpios }: Chip, pads: Pads, card: CardPins): CardWi
     return typeof use === "string" ? [pin as number] : [];
   };
   const [heldLow, [detect]] = [gpioOf("voltage", "output"), gpioOf("detect", "pulledUp")];
-  return { pads: writes, detect, heldLow, power: wireSwitch(pads, writes, "card", card, "output") };
+  const hasSwitch = card.detect !== undefined;
+  return { pads: writes, hasSwitch, detect, heldLow, power: wireSwitch(pads, writes, "card", card, "output") };
 }
 
 function wireUsb(pads: Pads, usb: NonNullable<BoardDefinition["usb"]>): UdiskWiring {

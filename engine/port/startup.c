@@ -40,6 +40,32 @@ __attribute__((naked, noreturn, section(".ramfunc"))) static void resetFromRam(v
 // For a fault before the table in RAM is ready.
 __attribute__((naked, noreturn)) void resetFromFlash(void) { __asm__(RESET_INSTRUCTIONS); }
 
+#ifdef FAULT_WORDS
+// Leaves the registers in words that outlast the reset. hal/nxp/resets.ts has their layout, and prints them.
+__attribute__((used, noreturn, section(".ramfunc"))) static void recordFault(uint32_t pc, uint32_t lr, uint32_t exception) {
+  enum { CFSR = 0xe000ed28, HFSR = 0xe000ed2c, MMFAR = 0xe000ed34, BFAR = 0xe000ed38, BFARVALID = 1 << 15 };
+  const uint32_t status = REGISTER(CFSR), hard = REGISTER(HFSR);
+#ifdef FAULT_CLOCK_SET
+  REGISTER(FAULT_CLOCK_SET) = FAULT_CLOCK_BITS;
+#endif
+  REGISTER(FAULT_WORDS) = pc;
+  REGISTER(FAULT_WORDS + 4) = lr;
+  REGISTER(FAULT_WORDS + 8) = status;
+  REGISTER(FAULT_WORDS + 12) = REGISTER(status & BFARVALID ? BFAR : MMFAR);
+  REGISTER(FAULT_WORDS + 16) = 0xfa170000 | hard << 14 | hard >> 18 | exception;
+  resetFromRam();
+}
+
+// After an overflow of the stack there is no frame to read, and the PC and LR are given as 0.
+__attribute__((naked, noreturn, section(".ramfunc"))) static void onFault(void) {
+  __asm__("movs r0, #0\n\tmovs r1, #0\n\tldr r2, =__stack_bottom\n\tcmp sp, r2\n\tbls 1f\n\t"
+          "ldr r0, [sp, #24]\n\tldr r1, [sp, #20]\n"
+          "1:\tldr r2, =__stack_top\n\tmov sp, r2\n\tmrs r2, ipsr\n\tb recordFault\n\t.ltorg");
+}
+#else
+#define onFault resetFromRam
+#endif
+
 // Armv8-M faults when the stack pointer goes below this.
 #ifdef __ARM_ARCH_8M_MAIN__
 #define SET_STACK_LIMIT(register) "msr msplim, " register "\n\t"
@@ -64,7 +90,7 @@ __attribute__((used, noreturn)) static void initialize(void) {
   silenceInterrupts();
   bytesCopy(__ramfunc_start, __ramfunc_load, __ramfunc_end - __ramfunc_start);
   bytesCopy(__data_start, __data_load, __data_end - __data_start);
-  for (int index = 0; index < CORE_VECTORS; index++) ramVectors[index] = resetFromRam;
+  for (int index = 0; index < CORE_VECTORS; index++) ramVectors[index] = onFault;
   BARRIER();
   SET_VECTORS(ramVectors);
   BARRIER();

@@ -37,6 +37,8 @@ export interface MbiFacts {
   /** Where it points to kb_init's, on parts that authenticate only within a session. */
   readonly sessionOffset?: number;
   readonly hashcryptIrq: number;
+  /** The end of the RAM in which it works, on a part that is given no buffer. */
+  readonly scratchEnd?: number;
 }
 
 export type BootRomFacts = HabFacts | MbiFacts;

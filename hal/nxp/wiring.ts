@@ -32,6 +32,8 @@ export interface Switch {
 
 export interface CardWiring {
   readonly pads: Writes;
+  /** Without a detect switch, the slot is asked by command. */
+  readonly hasSwitch: boolean;
   /** A GPIO that is low while a card is in. Without it, the controller says. */
   readonly detect?: number;
   readonly power?: Switch;

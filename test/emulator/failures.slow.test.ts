@@ -17,6 +17,13 @@ import {
 
 const FAULT = /^\[cpu\] UsageFault/;
 
+const reports = (lines) => lines.filter((line) => line.startsWith("Fault before this reset"));
+/** An undefined instruction, which became a HardFault. */
+const faultIn = ({ symbols }, name) =>
+  expect.stringMatching(
+    `exception=3 PC=0x${(symbols.get(name) & ~1).toString(16)} LR=0x\\w+ CFSR=0x10000 HFSR=0x40000000 `,
+  );
+
 // The least RAM, and the other core with an SFW that runs on SBL's engine.
 describeWith(ARM_RUN, "a failure", () => {
   describe.each(["evkmimxrt1010", "lpc55s69"])("on %s", (name) => {
@@ -62,6 +69,7 @@ describeWith(ARM_RUN, "a failure", () => {
         .run({ boots: 2 });
       expect(story).toEqual(reverted(FAULTING));
       expect(lines).toContainEqual(expect.stringMatching(FAULT));
+      expect(reports(lines)).toEqual([faultIn(built.sfw ?? sbl, "fx_Math_clz32")]);
     });
 
     // A hang would show in the story, as "stuck" or "watchdog".
@@ -69,6 +77,7 @@ describeWith(ARM_RUN, "a failure", () => {
       const { story, lines } = sblWithFaultIn("p256Verify").run({ boots: 2 });
       expect(story).toEqual([]);
       expect(lines.filter((line) => FAULT.test(line))).toHaveLength(2);
+      expect(reports(lines)).toEqual([faultIn(sbl, "p256Verify")]);
     });
 
     it("resets on an uncaught exception in SBL", () => {

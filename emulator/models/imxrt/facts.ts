@@ -1,5 +1,5 @@
 // The chips as their EVKs wire them. The numbers are those of NXP's device headers, never of the drivers.
-import type { Chip, Peripheral, RamBank, ResetCause } from "../../chip-model.js";
+import type { AddressRange, Chip, Peripheral, RamBank, ResetCause } from "../../chip-model.js";
 import type { Register } from "../../registers.js";
 import type { Ccm } from "./ccm.js";
 import { type PadsFacts, RT1011_PADS, RT1021_PADS, RT1052_PADS, RT1062_PADS, RT1176_PADS } from "./pad-facts.js";
@@ -36,6 +36,8 @@ export interface RomFacts {
     readonly driverOffset: number;
     readonly instance: number;
     readonly hasRead: boolean;
+    /** What the reference manual reserves for a program that calls the API. */
+    readonly ram: AddressRange;
   };
 }
 
@@ -106,7 +108,13 @@ function flexRam(tcmKib: number, ocramKib: number): RamBank[] {
   ];
 }
 
-const API = { treePointer: 0x0020001c, driverOffset: 16, instance: 0, hasRead: false };
+const API = {
+  treePointer: 0x0020001c,
+  driverOffset: 16,
+  instance: 0,
+  hasRead: false,
+  ram: { address: 0x20200000, size: 32 * KIB },
+};
 const ROM = { size: 96 * KIB, stack: 0x20201000, fcbOffset: 0, serialMhz: [30, 50, 60, 75, 80, 100, 133] };
 
 // The clocks after the boot are those that the set-up code of NXP's flash loader makes.
@@ -211,7 +219,13 @@ export function mimxrt1176(silicon: "A0" | "B0"): Rt1170Facts {
       stack: 0x20241000,
       fcbOffset: 0x400,
       serialMhz: [30, 50, 60, 80, 100, 120, 133, 166, 200],
-      api: { treePointer: silicon === "A0" ? 0x0020001c : 0x0021001c, driverOffset: 12, instance: 1, hasRead: true },
+      api: {
+        treePointer: silicon === "A0" ? 0x0020001c : 0x0021001c,
+        driverOffset: 12,
+        instance: 1,
+        hasRead: true,
+        ram: { address: 0x20240000, size: 64 * KIB },
+      },
     },
     silicon: silicon === "A0" ? 0x001170a0 : 0x001170b0,
   };

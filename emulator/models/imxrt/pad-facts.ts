@@ -107,15 +107,19 @@ export const RT1062_PADS: PadsFacts = {
 };
 
 /** GPIO_AD and GPIO_DISP_B2 have a pull enable and a direction; the other pads have a field of two bits. */
-const hasPullEnable = (pin: number): boolean => (pin >= 32 * 2 + 31 && pin <= 32 * 4 + 2) || pin > 32 * 5;
+const hasPullEnable = (pin: number): boolean => (pin >= 32 * 8 + 31 && pin <= 32 * 10 + 2) || pin > 32 * 11;
 
 export const RT1176_PADS: PadsFacts = {
   blocks: [[0x400e8000, 454]],
-  banks: [{ mux: 0x400e8010, controlOffset: 0x244, pins: run(1, 0, 145) }],
-  gpios: [1, 2, 3, 4, 5].flatMap((port): GpioFacts[] => [
-    { name: `GPIO${port}`, address: 0x40128000 + 0x4000 * port, port, mode: 5, gate: "GPIO1", irq: 98 + 2 * port },
-    { name: `GPIO${port + 6}`, address: 0x40c58000 + 0x4000 * port, port, mode: 10, gate: "GPIO1" },
-  ]),
+  banks: [{ mux: 0x400e8010, controlOffset: 0x244, pins: run(7, 0, 145) }],
+  // The pins are counted as GPIO7 to GPIO11, as NXP's board files do. Only the other five interrupt this core.
+  gpios: [1, 2, 3, 4, 5].flatMap((number): GpioFacts[] => {
+    const shared = { port: number + 6, gate: "GPIO1" } as const;
+    return [
+      { ...shared, name: `GPIO${number}`, address: 0x40128000 + 0x4000 * number, mode: 5, irq: 98 + 2 * number },
+      { ...shared, name: `GPIO${number + 6}`, address: 0x40c58000 + 0x4000 * number, mode: 10 },
+    ];
+  }),
   decode(control, pin) {
     const pulls: PinDrive[] = hasPullEnable(pin)
       ? [undefined, "pull-down", undefined, "pull-up"]

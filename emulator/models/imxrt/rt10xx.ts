@@ -57,7 +57,7 @@ export function rt10xxFamily(facts: Rt10xxFacts): Family {
         SBMR1: { offset: 0x4, writable: 0 },
         SRSR: kept.flags("SRSR", 0x8, SRSR[cause]),
         SBMR2: { offset: 0x1c, reset: SBMR2_INTERNAL_BOOT, writable: 0 },
-        GPR: kept.words("SRC", 0x20, 10, { chip, index: 2 }),
+        GPR: kept.words("SRC", 0x20, 10, { chip, index: 7 }),
       }),
       registerBlock("IOMUXC_SNVS_GPR", 0x400a4000, { GPR: kept.words("IOMUXC_SNVS_GPR", 0x0, 4) }),
       registerBlock("SNVS", 0x400d4000, {

@@ -37,7 +37,7 @@ export function rt1170Family(facts: Rt1170Facts): Family {
         registerBlock("SRC", SRC, {
           SRMR,
           SRSR: kept.flags("SRSR", 0x10, SRSR[cause]),
-          GPR: kept.words("SRC", 0x14, 20, { chip, index: 11 }),
+          GPR: kept.words("SRC", 0x14, 20, { chip, index: 15 }),
         }),
       ],
       // Its remap is part of FlexSPI, and does not outlast a reset.

@@ -8,7 +8,7 @@ const CTRL_SWRESET = 0x1;
 export function rtc(chip: Chip, address: number, { clocks, index, mask }: Gate, kept: Kept): Peripheral {
   // It is stored inverted, since power-on sets SWRESET.
   const control = kept.words("CTRL", 0x0, 1);
-  const words = kept.words("GPREG", 0x40, 8, { chip, index: 0 });
+  const words = kept.words("GPREG", 0x40, 8, { chip, index: 5 });
   const readControl = (): number => (control.read?.(0, 0) ?? 0) ^ CTRL_SWRESET;
   return m33Block(
     "RTC",
@@ -25,8 +25,7 @@ export function rtc(chip: Chip, address: number, { clocks, index, mask }: Gate, 
       GPREG: {
         ...words,
         write(value, previous, word) {
-          if (readControl() & CTRL_SWRESET) throw new ModelError("the RTC is written while SWRESET holds it in reset");
-          words.write?.(value, previous, word);
+          if (!(readControl() & CTRL_SWRESET)) words.write?.(value, previous, word);
         },
       },
     },

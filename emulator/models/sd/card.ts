@@ -82,11 +82,11 @@ export class Card {
   #read = { block: 0, isMultiple: false };
   #fault: Fault | undefined;
 
-  constructor(medium: BlockDevice, traits: CardTraits, now: () => number) {
+  constructor(medium: BlockDevice, traits: CardTraits, now: () => number, poweredAt = now()) {
     this.#medium = medium;
     this.#traits = traits;
     this.#now = now;
-    this.#poweredAt = now();
+    this.#poweredAt = poweredAt;
     this.#csd = describeCapacity((medium.blockCount * medium.blockSize) / BLOCK);
     this.#blockLength = this.#csd.blockLength;
   }

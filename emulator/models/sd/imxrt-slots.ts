@@ -69,9 +69,8 @@ export const IMXRT_SLOTS: Readonly<Record<string, SlotModel>> = {
     irq: 133,
     bus: 0x400e819c,
     voltageSelect: { mux: 0x400e8194, mode: 4 },
-    detect: pin(3, 31),
-    power: pin(4, 2),
+    // R136, which would connect the switch, is not fitted.
+    power: pin(10, 2),
     onLevel: 0,
-    detectNeedsPower: true,
   }),
 };

@@ -48,16 +48,15 @@ const lpc55Slot: SlotModel = (chip, socket) => {
   return [sdif(chip, socket, wiring, guard), select, divider, ...others];
 };
 
-function rtxxxSlot(froHz: number, memoryBits: number, voltagePin?: number): SlotModel {
-  const [BUS, DETECT, POWER] = [[pin(1, 30), pin(1, 31), 64, 65, 66, 67], pin(2, 9), pin(2, 10)];
-  const outputs = voltagePin === undefined ? [POWER] : [POWER, voltagePin];
+function rtxxxSlot(froHz: number, memoryBits: number, power: number): SlotModel {
+  const [BUS, DETECT] = [[pin(1, 30), pin(1, 31), 64, 65, 66, 67], pin(2, 9)];
   return (chip, socket) => {
     const clock = m33Block("CLKCTL0", 0x40001680, {
       SDIO0FCLKSEL: { offset: 0x0, reset: NO_CLOCK },
       SDIO0FCLKDIV: { offset: 0x4, reset: DIV_HALT },
     });
     const wake = m33Block("CLKCTL0", 0x40001730, { SEL: { offset: 0x0 }, DIV: { offset: 0x4, reset: DIV_HALT | 31 } });
-    const pads = new Map([...BUS, DETECT, ...outputs].map((each) => [each, single("IOPCTL", 0x40004000 + 4 * each)]));
+    const pads = new Map([...BUS, DETECT, power].map((each) => [each, single("IOPCTL", 0x40004000 + 4 * each)]));
     const padOf = (each: number): number => pads.get(each)?.get("VALUE") ?? 0;
     // FSEL 1, with IBENA.
     const isMuxed = (each: number): boolean => (padOf(each) & 0x4f) === 0x41;
@@ -67,7 +66,7 @@ function rtxxxSlot(froHz: number, memoryBits: number, voltagePin?: number): Slot
       (padOf(each) & 0xf) === 0 && ((directions[each >> 5] >>> (each & 31)) & 1) === 1 && gpio.get("B", each) === level;
     function update(port: number): void {
       checkGate(chip, `HSGPIO${port}`, 0x40021014, 0x40020014, 1 << port);
-      socket.setPower(drives(POWER, 1));
+      socket.setPower(drives(power, 1));
     }
     const gpio = m33Block("GPIO", 0x40100000, {
       B: { offset: 0x0, size: 1, count: 7 * 32, writable: 1, write: (_value, _previous, each) => update(each >> 5) },
@@ -94,7 +93,6 @@ function rtxxxSlot(froHz: number, memoryBits: number, voltagePin?: number): Slot
       isInserted: () => socket.isOccupied && isMuxed(DETECT) && hasWakeClock(),
       checkPads() {
         checkPins(BUS, isMuxed);
-        if (voltagePin !== undefined && !drives(voltagePin, 0)) throw new ModelError("the SD bus is not set to 3.3 V");
         if (!isMemoryPowered(chip, memoryBits)) throw new ModelError("uSDHC0's RAM has no power");
       },
     };
@@ -109,6 +107,6 @@ function rtxxxSlot(froHz: number, memoryBits: number, voltagePin?: number): Slot
 
 export const M33_SLOTS: Readonly<Record<string, SlotModel>> = {
   evkmimxrt500: rtxxxSlot(96e6, 0x300, pin(4, 0)),
-  evkmimxrt600: rtxxxSlot(48e6, 0xc0),
+  evkmimxrt600: rtxxxSlot(48e6, 0xc0, pin(2, 10)),
   lpc55s69: lpc55Slot,
 };

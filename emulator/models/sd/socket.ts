@@ -32,6 +32,7 @@ export class Socket {
   readonly #traits: CardTraits;
   readonly #chip: Chip;
   #isPowered = false;
+  #poweredAt = 0;
   #medium: BlockDevice | undefined;
   #card: Card | undefined;
 
@@ -54,6 +55,7 @@ export class Socket {
   }
 
   setPower(isOn: boolean): void {
+    if (!this.#isPowered) this.#poweredAt = this.#chip.now();
     this.#isPowered = isOn;
     this.#update();
   }
@@ -73,7 +75,8 @@ export class Socket {
 
   #update(): Card | undefined {
     const medium = this.#isPowered ? this.#drive.poll() : undefined;
-    if (medium !== this.#medium) this.#card = medium && new Card(medium, this.#traits, () => this.#chip.now());
+    if (medium !== this.#medium)
+      this.#card = medium && new Card(medium, this.#traits, () => this.#chip.now(), this.#poweredAt);
     this.#medium = medium;
     return this.#card;
   }

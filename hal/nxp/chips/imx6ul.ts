@@ -87,7 +87,11 @@ function withGicForNvic(bus: Bus): Bus {
 export function openBoard(bus: Bus, { geometry }: FlashWiring): BoardSupport {
   bus.write32(UART1_UCR1, ENABLE);
   bus.write32(UART1_UCR2, TRANSMIT);
-  const clock = new GptClock(withGicForNvic(bus), GPT1, GPT1_INTERRUPT);
+  const clock = new GptClock(withGicForNvic(bus), GPT1, GPT1_INTERRUPT, {
+    control: 0x100,
+    prescaler: 0,
+    ticksPerMs: 32.768,
+  });
   return {
     flash: ramFlash(bus, geometry),
     clock,

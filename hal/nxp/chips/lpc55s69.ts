@@ -4,10 +4,11 @@ import { attachHid } from "../isp/hid-link.js";
 import { ip3511Device } from "../isp/ip3511.js";
 import { attachUart } from "../isp/serial-link.js";
 import { plainBoot } from "../m33/boot-image.js";
-import { LPC55_GPIO, lpc55Usart } from "../m33/lpc55.js";
+import { LPC55_GPIO, LPC55_RTC, lpc55Usart } from "../m33/lpc55.js";
 import { attachPages } from "../m33/lpc55-pages.js";
 import { m33Ports } from "../m33/ports.js";
 import { attachPrince } from "../m33/prince.js";
+import { faultFlags } from "../m33/rtc.js";
 import { skbootRom } from "../m33/skboot.js";
 import { usartForIsp } from "../m33/usart.js";
 import { pioBanks } from "../pads.js";
@@ -20,7 +21,13 @@ import type { ConsoleWiring, UdiskWiring } from "../wiring.js";
 export { openLpc55 as openBoard } from "../m33/lpc55.js";
 export { lpc55Slot as card } from "../sd/lpc55-slot.js";
 
-const MBI: MbiFacts = { format: "mbi", apiTree: 0x130010f0, skbootOffset: 0x28, hashcryptIrq: 54 };
+const MBI: MbiFacts = {
+  format: "mbi",
+  apiTree: 0x130010f0,
+  skbootOffset: 0x28,
+  hashcryptIrq: 54,
+  scratchEnd: 0x20004000,
+};
 
 export function describe(): Chip {
   const settings = {
@@ -39,7 +46,7 @@ export function describe(): Chip {
     // SRAM 0 to 3. SRAM 4 is the PowerQuad's, and SRAM X the ROM's and the CASPER's.
     ram: [{ name: "SRAM", address: 0x20000000, size: 0x40000, executable: true, dma: true }],
     // SYSCON.AHBCLKCTRLSET0: SRAM 1 to 4.
-    startupFlags: ["-DRAM_CLOCK_SET=0x40000220", "-DRAM_CLOCK_BITS=0x78"],
+    startupFlags: ["-DRAM_CLOCK_SET=0x40000220", "-DRAM_CLOCK_BITS=0x78", ...faultFlags(LPC55_RTC)],
     flash: { base: 0, kinds: ["internal"], size: 630 * 1024, pins: [], canRemap: false },
     boot: plainBoot(),
     rom: MBI,

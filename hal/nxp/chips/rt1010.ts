@@ -43,6 +43,7 @@ export function describe(): Chip {
     core: "cortex-m7",
     interruptCount: 80,
     ram: flexRam(32, 64),
+    startupFlags: family.startupFlags(),
     flash: { base: 0x60000000, kinds: ["quad"], quadClock: family.QUAD_CLOCK, pins: [[70, 76]], canRemap: true },
     boot: ivtBoot(0x400),
     rom: hab(),

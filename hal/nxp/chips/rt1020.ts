@@ -3,7 +3,7 @@ import type { Attach, BoardSupport } from "../board-support.js";
 import type { Bus } from "../bus.js";
 import type { Chip } from "../chip.js";
 import { attachEngine } from "../encrypted-flash.js";
-import { flexRam, ivtBoot } from "../imxrt/boot-header.js";
+import { ivtBoot } from "../imxrt/boot-header.js";
 import type { ImxrtChip } from "../imxrt/chip.js";
 import { habRom } from "../imxrt/hab.js";
 import { attachOcotp, RT10XX_OCOTP } from "../imxrt/ocotp.js";
@@ -30,7 +30,8 @@ export function describe(): Chip {
     name: "rt1020",
     core: "cortex-m7",
     interruptCount: 142,
-    ram: flexRam(64, 128),
+    ram: family.ramBesideRom(64, 128),
+    startupFlags: family.startupFlags(),
     flash: { base: 0x60000000, kinds: ["quad"], quadClock: family.QUAD_CLOCK, pins: [[121, 127]], canRemap: false },
     boot: ivtBoot(0),
     rom: family.habOf(RVT),

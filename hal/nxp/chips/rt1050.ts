@@ -3,7 +3,7 @@ import type { Attach, BoardSupport } from "../board-support.js";
 import type { Bus } from "../bus.js";
 import type { Chip } from "../chip.js";
 import { attachEngine } from "../encrypted-flash.js";
-import { flexRam, ivtBoot } from "../imxrt/boot-header.js";
+import { ivtBoot } from "../imxrt/boot-header.js";
 import type { ImxrtChip } from "../imxrt/chip.js";
 import { firstSectorReplacer } from "../imxrt/first-sector.js";
 import { habRom } from "../imxrt/hab.js";
@@ -30,7 +30,8 @@ export function describe(): Chip {
     name: "rt1050",
     core: "cortex-m7",
     interruptCount: 152,
-    ram: flexRam(128, 256),
+    ram: family.ramBesideRom(128, 256),
+    startupFlags: family.startupFlags(),
     flash: {
       base: 0x60000000,
       kinds: ["hyper", "quad"],

@@ -4,7 +4,7 @@ import type { Attach, BoardSupport } from "../board-support.js";
 import type { Bus } from "../bus.js";
 import type { Chip } from "../chip.js";
 import { attachEngine } from "../encrypted-flash.js";
-import { flexRam, ivtBoot } from "../imxrt/boot-header.js";
+import { ivtBoot } from "../imxrt/boot-header.js";
 import type { ImxrtChip } from "../imxrt/chip.js";
 import { habRom } from "../imxrt/hab.js";
 import { attachOcotp, RT10XX_OCOTP } from "../imxrt/ocotp.js";
@@ -34,7 +34,8 @@ export function describe(): Chip {
     name: "rt1060",
     core: "cortex-m7",
     interruptCount: 158,
-    ram: flexRam(128, 768),
+    ram: family.ramBesideRom(128, 768),
+    startupFlags: family.startupFlags(),
     flash: { base: 0x60000000, kinds: ["quad"], quadClock: family.QUAD_CLOCK, pins: [[101, 107]], canRemap: true },
     boot: ivtBoot(0),
     rom: family.habOf(RVT),

@@ -2,7 +2,8 @@
 // scripts and SPSDK's device database.
 import { type FuseLock, type FuseMap, type FuseRange, fuseLock } from "../../fuses.js";
 import type { Attach } from "../board-support.js";
-import type { HabFacts } from "../chip.js";
+import type { HabFacts, RamRegion } from "../chip.js";
+import { flexRam } from "../imxrt/boot-header.js";
 import type { FlashAccess, FlashCommands } from "../imxrt/chip.js";
 import { lpuartForIsp } from "../imxrt/lpuart.js";
 import { imxrtPorts } from "../imxrt/ports.js";
@@ -23,6 +24,16 @@ import type { CardWiring, ConsoleWiring, UdiskWiring } from "../wiring.js";
 
 /** The ROM's code for 100 MHz. */
 export const QUAD_CLOCK = 6;
+
+/** For engine/port/startup.c. */
+export function startupFlags(): string[] {
+  return [`-DFAULT_WORDS=${RT10XX.resets.words}`];
+}
+
+/** The first 32 KiB of the OCRAM are the boot ROM's for as long as its flash driver is called. */
+export function ramBesideRom(tcmKib: number, ocramKib: number): RamRegion[] {
+  return flexRam(tcmKib, ocramKib - 32, 0x20208000);
+}
 
 export function habOf(rvt: number, statementAddress = 0x20208000): HabFacts {
   return { format: "hab", version: 0x43, hasEcdsa: false, rvt, statementAddress };

@@ -70,6 +70,7 @@ export function describe(): Chip {
     interruptCount: 218,
     // OCRAM2. The ROM works in OCRAM1, and what lies below that is the Cortex-M4's.
     ram: flexRam(256, 512, 0x202c0000),
+    startupFlags: [`-DFAULT_WORDS=${RT1170.resets.words}`],
     flash: { base: 0x30000000, kinds: ["quad"], quadClock: 5, pins: [[334, 340]], canRemap: true },
     boot: ivtBoot(0x400),
     rom: HAB,

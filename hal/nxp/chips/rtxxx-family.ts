@@ -8,7 +8,8 @@ import { attachEngine } from "../encrypted-flash.js";
 import { attachUart } from "../isp/serial-link.js";
 import { octalBoot } from "../m33/boot-image.js";
 import { m33Ports } from "../m33/ports.js";
-import { RTXXX_GPIO, rtxxxUsart } from "../m33/rtxxx.js";
+import { faultFlags } from "../m33/rtc.js";
+import { RTXXX_GPIO, RTXXX_RTC, rtxxxUsart } from "../m33/rtxxx.js";
 import { usartForIsp } from "../m33/usart.js";
 import { pioBanks } from "../pads.js";
 import type { EncryptionFuses } from "../security.js";
@@ -60,6 +61,7 @@ export function describeFamily({
     core: "cortex-m33",
     // As in NXP's linker files: the ROM and the DSP have the SRAM below and above.
     ram: [{ name: "SRAM", address: 0x20080000, size: ramSize, executable: true, dma: true }],
+    startupFlags: faultFlags(RTXXX_RTC),
     boot: octalBoot(),
     fuses: {
       map: FUSES,

@@ -1,13 +1,17 @@
 import type { Bus } from "../bus.js";
 import type { NorCommands } from "../flexspi-flash.js";
+import type { ResetBlock } from "../resets.js";
 import type { Sequence } from "../sequence.js";
 import type { FlashWiring } from "../wiring.js";
+import type { GptSource } from "./gpt-clock.js";
 
 /** The blocks that every i.MX RT has, by address. */
 export interface Peripherals {
   lpuart(uart: number): number;
   gpio(port: number): number;
   readonly gpt: number;
+  readonly gptSource: GptSource;
+  readonly resets: ResetBlock;
   readonly wdog1: number;
   readonly wdog2: number;
   readonly rtwdogs: readonly number[];

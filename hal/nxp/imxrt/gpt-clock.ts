@@ -1,5 +1,6 @@
-// Time from a free-running GPT on the 32.768 kHz clock. It needs no interrupt handler, so it stays right however long
-// the CPU waits for the flash, provided that `now` is called once in the 36 hours that the counter takes to wrap.
+// Time from a free-running GPT. It needs no interrupt handler, so it stays right however long the CPU waits for the
+// flash, provided that `now` is called once in the 38 hours that the counter takes to wrap. It counts the 24 MHz crystal:
+// a board may lack the 32.768 kHz one, and the chip then falls back to a ring oscillator with no warning.
 import type { Clock } from "../../clock.js";
 import type { Bus } from "../bus.js";
 import type { Counter } from "../core-clock.js";
@@ -7,6 +8,7 @@ import { clearPendingInterrupt, sleepUntilInterrupt } from "../cortex-m.js";
 import { runChecked, Sequence } from "../sequence.js";
 
 const CR = 0x00;
+const PR = 0x04;
 const SR = 0x08;
 const IR = 0x0c;
 const OCR1 = 0x10;
@@ -15,16 +17,22 @@ const CNT = 0x24;
 const ENABLE = 1 << 0;
 const START_AT_ZERO = 1 << 1;
 const RUN_IN_WAIT = 1 << 3;
-const LOW_FREQUENCY = 4 << 6;
 const FREE_RUNNING = 1 << 9;
 const SOFTWARE_RESET = 1 << 15;
-const SETTINGS = START_AT_ZERO | RUN_IN_WAIT | LOW_FREQUENCY | FREE_RUNNING;
+const SETTINGS = START_AT_ZERO | RUN_IN_WAIT | FREE_RUNNING;
 const COMPARE1 = 1;
 
-const TICKS_PER_MS = 32.768;
+const TICKS_PER_MS = 31.25;
 /** A compare value nearer than this might reach the timer's clock domain too late to match. */
 const MIN_SLEEP_TICKS = 4;
 const MAX_SLEEP_TICKS = 0x40000000;
+
+/** The bits of CR and the value of PR that make it count at 31.25 kHz, or at `ticksPerMs`. */
+export interface GptSource {
+  readonly control: number;
+  readonly prescaler: number;
+  readonly ticksPerMs?: number;
+}
 
 /** It runs from the clock's first use. */
 export function gptCounter(base: number): Counter {
@@ -35,24 +43,28 @@ export class GptClock implements Clock {
   readonly #bus: Bus;
   readonly #base: number;
   readonly #interrupt: number;
+  readonly #source: GptSource;
+  readonly #ticksPerMs: number;
   /** Undefined until the first use, which starts the timer. */
   #ticks: number | undefined;
 
-  constructor(bus: Bus, base: number, interrupt: number) {
+  constructor(bus: Bus, base: number, interrupt: number, source: GptSource) {
+    this.#source = source;
+    this.#ticksPerMs = source.ticksPerMs ?? TICKS_PER_MS;
     this.#bus = bus;
     this.#base = base;
     this.#interrupt = interrupt;
   }
 
   now(): number {
-    return Math.floor(this.#read() / TICKS_PER_MS);
+    return Math.floor(this.#read() / this.#ticksPerMs);
   }
 
   sleep(ms: number): void {
     const bus = this.#bus;
     const base = this.#base;
     let ticks = this.#read();
-    for (const end = ticks + Math.ceil(ms * TICKS_PER_MS); ticks < end; ticks = this.#read()) {
+    for (const end = ticks + Math.ceil(ms * this.#ticksPerMs); ticks < end; ticks = this.#read()) {
       const wake = Math.min(end, ticks + MAX_SLEEP_TICKS);
       bus.write32(base + OCR1, wake >>> 0);
       if (wake - this.#read() < MIN_SLEEP_TICKS) continue;
@@ -76,10 +88,12 @@ export class GptClock implements Clock {
   #read(): number {
     const base = this.#base;
     if (this.#ticks === undefined) {
+      const settings = SETTINGS | this.#source.control;
       const steps = this.#reset()
-        .write32(base + CR, SETTINGS)
+        .write32(base + CR, settings)
+        .write32(base + PR, this.#source.prescaler)
         .write32(base + IR, COMPARE1)
-        .write32(base + CR, SETTINGS | ENABLE);
+        .write32(base + CR, settings | ENABLE);
       runChecked(this.#bus, steps.build(), "starting the timer");
       this.#ticks = 0;
     }

@@ -34,6 +34,11 @@ export const RT10XX: Peripherals = {
   lpuart: (uart) => 0x40180000 + 0x4000 * uart,
   gpio: (port) => (port === 5 ? GPIO5 : 0x401b4000 + 0x4000 * port),
   gpt: 0x401f0000,
+  // The crystal's own input, which does not change with an application's clocks: divided by 8, and then by 96.
+  gptSource: { control: 0x540, prescaler: 0x705f },
+  // SRC's SRSR, and its GPR3 to GPR8. A lockup shares the flag of a reset request.
+  // biome-ignore format: a table
+  resets: { status: 0x400f8008, words: 0x400f8028, causes: [["power", 0x1], ["watchdog", 0x90], ["software", 0x2]] },
   wdog1: 0x400b8000,
   wdog2: 0x400d0000,
   rtwdogs: [0x400bc000],

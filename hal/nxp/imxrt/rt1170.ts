@@ -4,6 +4,7 @@ import type { Sequence } from "../sequence.js";
 import type { Peripherals } from "./chip.js";
 
 const CLOCK_ROOTS = 0x40cc0000;
+const GPT2_ROOT = 15;
 const LPUART1_ROOT = 25;
 const USDHC1_ROOT = 58;
 const FROM_CRYSTAL = 1 << 8;
@@ -37,6 +38,11 @@ export const RT1170: Peripherals = {
   lpuart: (uart) => 0x40078000 + 0x4000 * uart,
   gpio: (port) => (port === 13 ? 0x40ca0000 : 0x40c40000 + 0x4000 * port),
   gpt: 0x400f0000,
+  // Its clock root, divided by 768.
+  gptSource: { control: 0x40, prescaler: 767 },
+  // SRC's SRSR, and its GPR11 to GPR16.
+  // biome-ignore format: a table
+  resets: { status: 0x40c04010, words: 0x40c0403c, causes: [["power", 0x1], ["watchdog", 0x320], ["lockup", 0x4], ["software", 0x2]] },
   wdog1: 0x40030000,
   wdog2: 0x40034000,
   rtwdogs: [0x40038000, 0x40c10000],
@@ -44,6 +50,7 @@ export const RT1170: Peripherals = {
   start(steps, uart) {
     // Debug probes set these to reset nothing but the core.
     steps.modify(SRC_SRMR, CORTEX_M7_RESET_MODES, 0);
+    clockFromCrystal(steps, GPT2_ROOT);
     clockFromCrystal(steps, LPUART1_ROOT + uart - 1);
     for (const gate of [WDOG1, WDOG2, WDOG3, WDOG4, IOMUXC, GPT2, LPUART1 + uart - 1]) openGate(steps, gate);
   },

@@ -6,6 +6,7 @@ import { resetSystem } from "../cortex-m.js";
 import { flushAhbBuffers } from "../flexspi.js";
 import { FlexspiFlash } from "../flexspi-flash.js";
 import { FlexspiRemap } from "../flexspi-remap.js";
+import { openResets } from "../resets.js";
 import { runChecked, Sequence } from "../sequence.js";
 import type { ConsoleWiring, FlashWiring } from "../wiring.js";
 import { invalidateAll, rangeInvalidator, setFlashVisible, startCaches, stopCaches } from "./caches.js";
@@ -70,13 +71,15 @@ export function openImxrt(bus: Bus, chip: ImxrtChip, part: FlashWiring, console:
     invalidate: rangeInvalidator(bus, sizes),
   });
 
-  const clock = new GptClock(bus, peripherals.gpt, chip.gptInterrupt);
+  const clock = new GptClock(bus, peripherals.gpt, chip.gptInterrupt, peripherals.gptSource);
+  const output = lpuartConsole(bus, lpuart);
   return {
     flash,
     remap,
     clock,
     watchdog: wdog(bus, peripherals.wdog1),
-    console: lpuartConsole(bus, lpuart),
+    console: output,
+    resets: openResets(bus, output, peripherals.resets),
     // The flash needs nothing first: no command outlasts its call, and none changes the part's mode.
     reset() {
       drainLpuart(bus, lpuart);

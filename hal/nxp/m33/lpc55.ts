@@ -10,6 +10,7 @@ import { Lpc55Flash, setFlashTiming } from "./lpc55-flash.js";
 import type { Clocked } from "./peripherals.js";
 import { openPeripherals } from "./peripherals.js";
 import { type GpioBlock, levelOf } from "./ports.js";
+import type { RtcBlock } from "./rtc.js";
 import type { UsartWiring } from "./usart.js";
 import type { WwdtOptions } from "./wwdt.js";
 
@@ -27,6 +28,10 @@ const CLOCK_CTRL = 0x40000a18;
 const CTIMER0 = 0x40008000;
 const WWDT = 0x4000c000;
 const FRO192M_CTRL = 0x40013010;
+
+const PMC_AOREG1 = 0x40020084;
+
+export const LPC55_RTC: RtcBlock = { base: 0x4002c000, clockSet: AHBCLKCTRLSET0, clockBit: 0x800000 };
 
 const IOCON_CLOCK = 1 << 13;
 const FRO_12_AND_96_MHZ = 0x40004000;
@@ -79,6 +84,9 @@ export function openLpc55(bus: Bus, { geometry }: FlashWiring, { uart, tx, rx }:
     usart: lpc55Flexcomm(steps, uart),
     timer: { base: CTIMER0, gate: gate(1, 1 << 26), clockHz: CORE_MHZ * 1e6 },
     watchdog: lpc55Watchdog(),
+    rtc: LPC55_RTC,
+    // biome-ignore format: a table
+    resets: { status: PMC_AOREG1, isPlain: true, causes: [["power", 0x50], ["watchdog", 0x100], ["software", 0x280]] },
   });
   return { ...peripherals, flash: new Lpc55Flash(bus, geometry, CORE_MHZ) };
 }

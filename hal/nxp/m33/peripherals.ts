@@ -2,9 +2,11 @@
 import type { BoardSupport } from "../board-support.js";
 import type { Bus } from "../bus.js";
 import { clearPendingInterrupt, resetSystem } from "../cortex-m.js";
+import { openResets, type ResetBlock } from "../resets.js";
 import { runChecked, Sequence } from "../sequence.js";
 import { CTIMER0_IRQ, CtimerClock, startCtimer } from "./ctimer.js";
 import { type Gate, isRunning, restart, shutDown } from "./gate.js";
+import { GPREG, type RtcBlock, releaseRtc } from "./rtc.js";
 import { drainUsart, startUsart, usartConsole } from "./usart.js";
 import { type WwdtOptions, wwdt } from "./wwdt.js";
 
@@ -18,13 +20,15 @@ export interface Peripherals {
   readonly usart: Clocked;
   readonly timer: Clocked;
   readonly watchdog: WwdtOptions;
+  readonly rtc: RtcBlock;
+  readonly resets: Omit<ResetBlock, "words">;
 }
 
 /** Runs `steps`, which set up the chip's clocks and pins, and starts the peripherals after them. */
 export function openPeripherals(
   bus: Bus,
   steps: Sequence,
-  { usart, timer, watchdog }: Peripherals,
+  { usart, timer, watchdog, rtc, resets }: Peripherals,
 ): Omit<BoardSupport, "flash"> {
   function drainConsole(): void {
     if (isRunning(bus, usart.gate)) drainUsart(bus, usart.base);
@@ -36,7 +40,9 @@ export function openPeripherals(
   startUsart(steps, usart.base, usart.clockHz);
   restart(steps, timer.gate);
   startCtimer(steps, timer.base, timer.clockHz);
+  releaseRtc(steps, rtc);
   runChecked(bus, steps.build(), "setting up the board");
+  const console = usartConsole(bus, usart.base);
 
   function quiesce(): void {
     drainConsole();
@@ -47,7 +53,8 @@ export function openPeripherals(
   }
 
   return {
-    console: usartConsole(bus, usart.base),
+    console,
+    resets: openResets(bus, console, { ...resets, words: rtc.base + GPREG }),
     clock: new CtimerClock(bus, timer.base),
     watchdog: wwdt(bus, watchdog),
     prepareJump: quiesce,

@@ -10,6 +10,7 @@ import type { Gate } from "./gate.js";
 import type { Clocked } from "./peripherals.js";
 import { openPeripherals } from "./peripherals.js";
 import { type GpioBlock, levelOf } from "./ports.js";
+import type { RtcBlock } from "./rtc.js";
 import { enableCache, FLEXSPI, type NorRom, openOctalFlash } from "./rtxxx-flash.js";
 import type { UsartWiring } from "./usart.js";
 import type { WwdtOptions } from "./wwdt.js";
@@ -104,6 +105,8 @@ export function rtxxxWatchdog(): WwdtOptions {
   return { base: WWDT0, gate: gate(CLKCTL0, RSTCTL0, 2, 1 << 1), startClock: startWatchdogClock };
 }
 
+export const RTXXX_RTC: RtcBlock = { base: 0x40030000, clockSet: 0x40021048, clockBit: 0x80 };
+
 export const RTXXX_GPIO: GpioBlock = { base: 0x40100000, gate: (port) => gate(CLKCTL1, RSTCTL1, 1, 1 << port) };
 
 function flexcommBase(index: number): number {
@@ -145,6 +148,9 @@ export function openRtxxx(
     usart: rtxxxFlexcomm(steps, uart, options.usartSource, options.usartHz),
     timer: { base: CTIMER0, gate: gate(CLKCTL1, RSTCTL1, 2, 1 << 0), clockHz: options.froHz },
     watchdog: rtxxxWatchdog(),
+    rtc: RTXXX_RTC,
+    // biome-ignore format: a table
+    resets: { status: RSTCTL0, causes: [["power", 0x1], ["watchdog", 0xc0], ["software", 0x20]] },
   });
   return { ...peripherals, ...openOctalFlash(bus, flash.geometry, options.rom) };
 }

@@ -35,6 +35,18 @@ const STATUS_ERRORS = 0xe0380000;
 const READY_LIMIT_MS = 1500;
 const ATTEMPTS = 3;
 
+/** For a slot without a switch: whether a card answers. It is left idle. */
+export function probe(host: SdHost): boolean {
+  try {
+    host.start();
+    host.command(GO_IDLE_STATE, 0, "none");
+    return host.command(APP_CMD, 0, "R1") !== undefined;
+  } catch {
+    // A garbled answer is a card's, too.
+    return true;
+  }
+}
+
 export class SdCard implements BlockDevice {
   readonly blockSize = BLOCK_SIZE;
   blockCount = 0;
@@ -86,7 +98,7 @@ export class SdCard implements BlockDevice {
 
   /** False for good once the card is out. One that was put in since has no address yet, and so does not answer. */
   isThere(): boolean {
-    this.#isGone ||= !this.#host.isCardPresent() || !this.#answers();
+    this.#isGone ||= this.#host.isCardPresent() === false || !this.#answers();
     return !this.#isGone;
   }
 

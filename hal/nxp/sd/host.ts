@@ -1,4 +1,5 @@
 // What the card protocol needs of a host controller and its slot.
+import { hex } from "../../binary.js";
 import type { Hal } from "../../hal.js";
 import type { Bus } from "../bus.js";
 
@@ -18,7 +19,8 @@ export type Timing = Pick<Hal, "clock" | "watchdog">;
 
 /** A method that throws names the cause, and leaves the controller ready for the next command. */
 export interface SdHost {
-  isCardPresent(): boolean;
+  /** Undefined if the slot has no switch. */
+  isCardPresent(): boolean | undefined;
   setPower(isOn: boolean): void;
   /** Resets the controller, and clocks the card for identification: one data line, at 400 kHz at most. */
   start(): void;
@@ -34,6 +36,12 @@ export interface SdHost {
   finishRead(into: Uint8Array): void;
   /** Gives up a read that was started. */
   abort(): void;
+}
+
+/** For a command that never ends. A controller that works ends each, whatever the card does. */
+export function stuck(host: SdHost, register: number): never {
+  host.abort();
+  throw new Error(`the card controller is stuck on register ${hex(register)}`);
 }
 
 /** Gives the register once any bit of `mask` differs from `pending`, or undefined if that takes too long. */

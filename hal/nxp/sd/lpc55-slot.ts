@@ -19,7 +19,7 @@ const DIVIDER_CHANGING = 0x80000000;
 const DELAYS = 0x8c9f0000;
 
 /** The controller has the detect switch and the power switch itself. */
-export function lpc55Slot({ pads }: CardWiring): Attach {
+export function lpc55Slot({ pads, hasSwitch }: CardWiring): Attach {
   return attachSd((bus, timing) => {
     const steps = new Sequence()
       .write32(SDIOCLKSEL, FROM_96_MHZ)
@@ -28,6 +28,6 @@ export function lpc55Slot({ pads }: CardWiring): Attach {
       .write32(SDIOCLKCTRL, DELAYS);
     restart(writeAll(steps, pads), gate(2, 1 << 3));
     runChecked(bus, steps.build(), "setting up the slot");
-    return new Sdif(bus, timing, SDIF, 96e6 / DIVIDER);
+    return new Sdif(bus, timing, SDIF, 96e6 / DIVIDER, hasSwitch);
   });
 }

@@ -8,6 +8,7 @@ import {
   MAX_BLOCKS,
   type Response,
   type SdHost,
+  stuck,
   type Timing,
   waitForChange,
 } from "./host.js";
@@ -75,6 +76,7 @@ export class Sdif implements SdHost {
   readonly #bus: Bus;
   readonly #timing: Timing;
   readonly #base: number;
+  readonly #hasSwitch: boolean;
   readonly #rootHz: number;
   readonly #buffer: number;
   readonly #descriptor: number;
@@ -82,7 +84,8 @@ export class Sdif implements SdHost {
   /** What the next command carries beside its own flags. */
   #firstFlags = 0;
 
-  constructor(bus: Bus, timing: Timing, base: number, rootHz: number) {
+  constructor(bus: Bus, timing: Timing, base: number, rootHz: number, hasSwitch: boolean) {
+    this.#hasSwitch = hasSwitch;
     this.#bus = bus;
     this.#timing = timing;
     this.#base = base;
@@ -92,8 +95,8 @@ export class Sdif implements SdHost {
     bus.write32(this.#descriptor + 8, this.#buffer);
   }
 
-  isCardPresent(): boolean {
-    return !(this.#bus.read32(this.#base + CDETECT) & CARD_ABSENT);
+  isCardPresent(): boolean | undefined {
+    return this.#hasSwitch ? !(this.#bus.read32(this.#base + CDETECT) & CARD_ABSENT) : undefined;
   }
 
   setPower(isOn: boolean): void {
@@ -166,7 +169,7 @@ export class Sdif implements SdHost {
     bus.write32(base + CMDARG, argument);
     bus.write32(base + CMD, START + (command | USE_HOLD_REGISTER | AFTER_PREVIOUS_DATA | this.#firstFlags));
     this.#firstFlags = 0;
-    const events = this.#waitFor(RINTSTS, COMMAND_DONE) ?? RESPONSE_TIMEOUT;
+    const events = this.#waitFor(RINTSTS, COMMAND_DONE) ?? stuck(this, base + RINTSTS);
     if (!(events & (RESPONSE_TIMEOUT | COMMAND_ERRORS))) return bus.read32(base + RESP0);
     this.abort();
     if (events & RESPONSE_TIMEOUT) return undefined;

@@ -5,11 +5,12 @@ import type { BlockDevice, Drive } from "../../drive.js";
 import type { Task } from "../../task.js";
 import type { Attach } from "../board-support.js";
 import type { Bus } from "../bus.js";
-import { SdCard } from "./card.js";
+import { probe, SdCard } from "./card.js";
 import type { SdHost, Timing } from "./host.js";
 
 /** For the contacts to settle, and for the card's supply to fall or to rise. */
 const SETTLE_MS = 50;
+const PROBE_PERIOD_MS = 300;
 /** A card that is still on its way in fails for no fault of its own. */
 const ATTEMPTS = 2;
 
@@ -43,31 +44,40 @@ class Slot implements Drive {
     const host = open();
     // On some EVKs the detect switch works only while the slot has power.
     host.setPower(true);
+    if (host.isCardPresent() === undefined) yield* this.#cyclePower(host);
     for (;;) {
-      do yield;
-      while (!host.isCardPresent());
+      yield* this.#await(host, true);
       this.#card = yield* this.#bringUp(host);
       if (this.#card) {
         do yield;
         while (this.#card.isThere());
         this.#card = undefined;
-      } else while (host.isCardPresent()) yield;
+      } else if (isOccupied(host)) yield* this.#await(host, false);
     }
+  }
+
+  *#await(host: SdHost, isWanted: boolean): Task {
+    yield;
+    while (isOccupied(host) !== isWanted) yield* this.#pause(host.isCardPresent() === undefined ? PROBE_PERIOD_MS : 0);
+  }
+
+  /** Only this brings back a card that another program has switched to 1.8 V. */
+  *#cyclePower(host: SdHost): Task {
+    host.setPower(false);
+    yield* this.#pause(SETTLE_MS);
+    host.setPower(true);
+    yield* this.#pause(SETTLE_MS);
   }
 
   *#bringUp(host: SdHost): Task<SdCard | undefined> {
     for (let attempt = 1; ; attempt++) {
-      // Only a power cycle brings back a card that another program has switched to 1.8 V.
-      host.setPower(false);
-      yield* this.#settle();
-      host.setPower(true);
-      yield* this.#settle();
+      yield* this.#cyclePower(host);
       try {
         const card = new SdCard(host);
         yield* card.identify(this.#clock);
         return card;
       } catch (error) {
-        if (!host.isCardPresent()) return undefined;
+        if (!isOccupied(host)) return undefined;
         if (attempt < ATTEMPTS) continue;
         this.#failure = error;
         return undefined;
@@ -75,8 +85,13 @@ class Slot implements Drive {
     }
   }
 
-  *#settle(): Task {
-    const end = this.#clock.now() + SETTLE_MS;
-    while (this.#clock.now() < end) yield;
+  *#pause(ms: number): Task {
+    const end = this.#clock.now() + ms;
+    do yield;
+    while (this.#clock.now() < end);
   }
+}
+
+function isOccupied(host: SdHost): boolean {
+  return host.isCardPresent() ?? probe(host);
 }

@@ -13,7 +13,7 @@ export interface UsdhcBlock {
 }
 
 export function usdhcSlot({ base, start }: UsdhcBlock, ports: Ports, wiring: CardWiring): Attach {
-  const { detect, power } = wiring;
+  const { hasSwitch, detect, power } = wiring;
   return attachSd((bus, timing) => {
     const steps = new Sequence();
     const rootHz = start(steps, bus);
@@ -25,7 +25,7 @@ export function usdhcSlot({ base, start }: UsdhcBlock, ports: Ports, wiring: Car
     return new Usdhc(bus, timing, {
       base,
       rootHz,
-      isCardPresent: detect === undefined ? undefined : () => !ports.read(bus, detect),
+      isCardPresent: !hasSwitch ? () => undefined : detect === undefined ? undefined : () => !ports.read(bus, detect),
       setPower: (isOn) => power && ports.write(bus, power.pin, isOn !== power.isActiveLow),
     });
   });

@@ -8,6 +8,7 @@ import {
   MAX_BLOCKS,
   type Response,
   type SdHost,
+  stuck,
   type Timing,
   waitForChange,
 } from "./host.js";
@@ -68,8 +69,8 @@ export interface UsdhcWiring {
   /** The most that the root clock may be. */
   readonly rootHz: number;
   setPower(isOn: boolean): void;
-  /** For a detect switch that is not wired to the controller. */
-  isCardPresent?(): boolean;
+  /** For a detect switch that is not wired to the controller, or is not there. */
+  isCardPresent?(): boolean | undefined;
 }
 
 export class Usdhc implements SdHost {
@@ -90,8 +91,9 @@ export class Usdhc implements SdHost {
     bus.write32(this.#descriptor + 4, this.#buffer);
   }
 
-  isCardPresent(): boolean {
-    return this.#wiring.isCardPresent?.() ?? (this.#bus.read32(this.#base + PRES_STATE) & CARD_INSERTED) !== 0;
+  isCardPresent(): boolean | undefined {
+    if (this.#wiring.isCardPresent) return this.#wiring.isCardPresent();
+    return (this.#bus.read32(this.#base + PRES_STATE) & CARD_INSERTED) !== 0;
   }
 
   setPower(isOn: boolean): void {
@@ -165,7 +167,8 @@ export class Usdhc implements SdHost {
     bus.write32(base + INT_STATUS, EVENTS);
     bus.write32(base + CMD_ARG, argument);
     bus.write32(base + CMD_XFR_TYP, command);
-    const errors = (this.#waitFor(COMMAND_COMPLETE | COMMAND_ERRORS) ?? COMMAND_TIMEOUT) & COMMAND_ERRORS;
+    const errors =
+      (this.#waitFor(COMMAND_COMPLETE | COMMAND_ERRORS) ?? stuck(this, base + INT_STATUS)) & COMMAND_ERRORS;
     if (errors === 0) return bus.read32(base + CMD_RSP0);
     this.abort();
     if (errors === COMMAND_TIMEOUT) return undefined;

@@ -15,7 +15,7 @@ const ENDPOINT_LENGTH = 7;
 
 const HID = 3;
 const MASS_STORAGE = 8;
-const HUB = 9;
+export const HUB = 9;
 const ATAPI = 2;
 const SFF_8070 = 5;
 const SCSI = 6;
@@ -95,7 +95,7 @@ const CLASS_NAMES: Readonly<Record<number, string>> = {
 };
 
 function notADisk(deviceClass: number, protocol: number): string {
-  if (deviceClass === HUB) return "this is a hub: plug the disk straight into the board";
+  if (deviceClass === HUB) return "this is a hub behind a hub: plug the disk into the first one";
   if (deviceClass === MASS_STORAGE) return "this drive does not speak SCSI over Bulk-Only Transport: try another";
   let name = CLASS_NAMES[deviceClass] ?? `a device of USB class ${deviceClass}`;
   if (deviceClass === HID && protocol === 1) name = "a keyboard";

@@ -4,7 +4,17 @@
 import type { Clock } from "../../clock.js";
 import type { Task } from "../../task.js";
 import type { Bus } from "../bus.js";
-import { awaitBits, FAILED, type HostController, PENDING, PIPE_COUNT, type Pipe, type Speed, STALLED } from "./host.js";
+import {
+  awaitBits,
+  FAILED,
+  type HostController,
+  PENDING,
+  PIPE_COUNT,
+  type Pipe,
+  type Speed,
+  type Split,
+  STALLED,
+} from "./host.js";
 import type { UsbBlock } from "./phy.js";
 import { RootPort } from "./root-port.js";
 
@@ -86,14 +96,15 @@ export function openEhci(bus: Bus, clock: Clock, options: EhciOptions): HostCont
       bus.write32(base + USBCMD, RUN);
     },
 
-    *open(address: number, speed: Speed, pipes: readonly Pipe[]): Task {
+    *open(address: number, speed: Speed, pipes: readonly Pipe[], split?: Split): Task {
+      const route = ONE_PER_MICROFRAME | (split ? (split.hub << 16) | (split.port << 23) : 0);
       yield* stopSchedule();
       const head = new Uint32Array(QH_SIZE / 4);
       for (const { index, endpoint, maxPacket } of pipes) {
         const role = index > 0 ? 0 : HEAD_OF_RING | (speed === "high" ? 0 : SLOW_CONTROL);
         const target = address | (endpoint << 8) | (SPEEDS.indexOf(speed) << 12) | (maxPacket << 16);
         const next = ring + ((index + 1) % pipes.length) * QH_SIZE;
-        head.set([next + LINK_TO_QH, target | role | TOGGLE_FROM_QTD, ONE_PER_MICROFRAME, 0, END, END]);
+        head.set([next + LINK_TO_QH, target | role | TOGGLE_FROM_QTD, route, 0, END, END]);
         bus.writeBlock(ring + index * QH_SIZE, new Uint8Array(head.buffer));
       }
       bus.barrier();

@@ -1,4 +1,4 @@
-// What enumeration and mass storage need of a USB host controller: one port, one device, one transfer at a time.
+// What enumeration and mass storage need of a USB host controller: one port, and one device and one transfer at a time.
 import { hex } from "../../binary.js";
 import type { Task } from "../../task.js";
 import type { Bus } from "../bus.js";
@@ -30,6 +30,12 @@ export interface Pipe {
   toggle: number;
 }
 
+/** The high-speed hub that translates for a slower device: its address, and its port. */
+export interface Split {
+  readonly hub: number;
+  readonly port: number;
+}
+
 export interface Port {
   /** Whether anything was plugged in or pulled out since the last call. */
   takeChange(): boolean;
@@ -51,7 +57,7 @@ export interface HostController {
   /** Starts the clocks and the PHY, and then the controller as a host. */
   start(): Task;
   /** Gives up the transfer under way, if any, and directs the next ones to this device. */
-  open(address: number, speed: Speed, pipes: readonly Pipe[]): Task;
+  open(address: number, speed: Speed, pipes: readonly Pipe[], split?: Split): Task;
   submit(pipe: Pipe, token: number, buffer: number, length: number): void;
   /** Of the last `submit`: the number of bytes moved, PENDING, STALLED or FAILED. */
   outcome(): number;

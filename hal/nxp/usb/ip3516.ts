@@ -4,7 +4,16 @@
 import type { Clock } from "../../clock.js";
 import type { Task } from "../../task.js";
 import type { Bus } from "../bus.js";
-import { awaitBits, DATA_LENGTH, FAILED, type HostController, PENDING, type Speed, STALLED } from "./host.js";
+import {
+  awaitBits,
+  DATA_LENGTH,
+  FAILED,
+  type HostController,
+  PENDING,
+  type Speed,
+  type Split,
+  STALLED,
+} from "./host.js";
 import type { UsbBlock } from "./phy.js";
 import { RootPort } from "./root-port.js";
 
@@ -35,6 +44,7 @@ const DATA_OFFSET = 0x400;
 
 const VALID = 1;
 const ONE_PER_MICROFRAME = 1 << 28;
+const SPLIT = 1 << 11;
 const LOW_SPEED = 2 << 16;
 const REPORT_DONE = 1 << 15;
 const BULK = 2 << 17;
@@ -73,13 +83,14 @@ export function openIp3516(bus: Bus, clock: Clock, block: Ip3516Block): HostCont
       bus.write32(base + USBCMD, RUN | ATL_ENABLE);
     },
 
-    *open(address: number, speed: Speed): Task {
+    *open(address: number, speed: Speed, _: unknown, split?: Split): Task {
       bus.write32(base + ATL_SKIP, FIRST_PTD);
       yield SKIP_MS;
       bus.write32(ram, 0);
       bus.write32(ram + PTD_STATE, 0);
       bus.write32(base + ATL_SKIP, 0);
       target = (address << 4) | (speed === "low" ? LOW_SPEED : 0);
+      if (split) target |= SPLIT | (split.port << 18) | (split.hub << 25);
     },
 
     submit(pipe, token, buffer, length) {

@@ -11,6 +11,7 @@ import { BulkOnly } from "./bulk-only.js";
 import { UsbDevice } from "./device.js";
 import { usbDisk } from "./disk.js";
 import { type HostController, Unplugged } from "./host.js";
+import type { Hub } from "./hub.js";
 import { type Capacity, LogicalUnit } from "./scsi.js";
 
 /** The most that one `poll` sleeps. */
@@ -48,6 +49,8 @@ class UsbDrive implements Drive {
   /** When the job goes on or, without one, when the units are next looked at. */
   #due = 0;
   #session: Session | undefined;
+  /** Of the latest connection. */
+  #device: UsbDevice | undefined;
   #lastComplaint = "";
   #jobTurns = 0;
 
@@ -62,6 +65,7 @@ class UsbDrive implements Drive {
   poll(): BlockDevice | undefined {
     try {
       if (this.#isStarted) this.#watchPort();
+      if (!this.#session && this.#device?.hub) this.#job ??= this.#watchHub(this.#device.hub);
       if ((this.#job || this.#session) && this.#hal.clock.now() >= this.#due) {
         this.#job ??= this.#checkUnits(this.#session as Session);
         this.#advance(POLL_BUDGET_MS);
@@ -94,7 +98,7 @@ class UsbDrive implements Drive {
   }
 
   #begin(job: Task | undefined, delayMs: number): void {
-    this.#session = undefined;
+    this.#session = this.#device = undefined;
     this.#job = job;
     this.#due = this.#hal.clock.now() + delayMs;
   }
@@ -129,8 +133,15 @@ class UsbDrive implements Drive {
     return 0;
   }
 
+  *#watchHub(hub: Hub): Task {
+    yield* hub.awaitChange();
+    this.#lastComplaint = "";
+    yield* this.#connect();
+  }
+
   *#connect(): Task {
-    const transport = new BulkOnly(new UsbDevice(this.#bus, this.#host));
+    this.#device = new UsbDevice(this.#bus, this.#host);
+    const transport = new BulkOnly(this.#device);
     const units: LogicalUnit[] = [];
     for (let lun = 0, count = yield* transport.connect(); lun < count; lun++) {
       const unit = new LogicalUnit(transport, lun);

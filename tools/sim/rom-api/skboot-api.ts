@@ -1,6 +1,6 @@
 // skboot_authenticate_interface_t and kb_interface_t, as in the SDK's fsl_iap.c.
 
-import { hex, ModelError, type RomFunction } from "../../../emulator/chip-model.js";
+import { type AddressRange, hex, ModelError, type RomFunction } from "../../../emulator/chip-model.js";
 import { readLittleWords } from "../../secure/fields.js";
 import { parseMbiHeader } from "../../secure/mbi.js";
 import type { RomContext } from "./rom-context.js";
@@ -19,15 +19,17 @@ interface SkbootPart {
   readonly skbootAuthenticate: number;
   readonly kbApi?: number;
   readonly hashcryptIrq: number;
+  /** Where it works, on a part that is given no buffer. */
+  readonly scratch?: AddressRange;
 }
 
 export const SKBOOT_PARTS: Readonly<Record<string, SkbootPart>> = {
   evkmimxrt500: { skbootAuthenticate: 0x1302f024, kbApi: 0x1302f010, hashcryptIrq: 59 },
   evkmimxrt600: { skbootAuthenticate: 0x1303f024, kbApi: 0x1303f010, hashcryptIrq: 59 },
-  lpc55s69: { skbootAuthenticate: 0x13001118, hashcryptIrq: 54 },
+  lpc55s69: { skbootAuthenticate: 0x13001118, hashcryptIrq: 54, scratch: { address: 0x20000000, size: 0x4000 } },
 };
 
-export function skbootApi(context: RomContext, { skbootAuthenticate, kbApi, hashcryptIrq }: SkbootPart): void {
+export function skbootApi(context: RomContext, { skbootAuthenticate, kbApi, hashcryptIrq, scratch }: SkbootPart): void {
   const { chip, read, words } = context;
   const { memory } = chip;
   let session: { readonly address: number; readonly maxImageLength: number } | undefined;
@@ -45,6 +47,7 @@ export function skbootApi(context: RomContext, { skbootAuthenticate, kbApi, hash
     const isRouted = memory.read(memory.read(VTOR, 4) + 4 * (16 + hashcryptIrq), 4) === irqHandler;
     const isEnabled = (memory.read(NVIC_ISER + 4 * (hashcryptIrq >> 5), 4) >>> (hashcryptIrq & 31)) & 1;
     if (!isRouted || !isEnabled) throw new ModelError("skboot_authenticate waits for ever for the HASHCRYPT interrupt");
+    if (scratch) memory.writeBlock(scratch.address, new Uint8Array(scratch.size).fill(0xa5));
     memory.write(argument(1), 4, SECURE_FALSE);
     const length = parseMbiHeader(memory.readBlock(address, 0x40))?.length ?? 0;
     if (address % 4 !== 0 || length > (session?.maxImageLength ?? Infinity)) return SKBOOT_INVALID_ARGUMENT;

@@ -6,7 +6,7 @@ import {
   interfaceDescriptor,
 } from "../../../../emulator/models/usb/device.js";
 import { SENSE } from "../../../../emulator/models/usb/scsi-unit.js";
-import { blocksOf, CONTROLLERS, HUB, KEYBOARD, MOUSE, numberedDisk, UsbRig } from "./rig.js";
+import { blocksOf, CONTROLLERS, KEYBOARD, MOUSE, numberedDisk, UsbRig } from "./rig.js";
 
 const medium = numberedDisk();
 const bulkPair = (size) => [endpointDescriptor(0x81, 2, size), endpointDescriptor(0x02, 2, size)];
@@ -200,7 +200,6 @@ describe.each(CONTROLLERS)("$name", (kit) => {
     it.each([
       ["this is a keyboard, not a disk", device(KEYBOARD)],
       ["this is a mouse, not a disk", device(MOUSE)],
-      ["this is a hub: plug the disk straight into the board", device(HUB)],
       ["this is a phone or a camera", having(interfaceDescriptor(0, 2, [6, 1, 1]), ...bulkPair(512))],
       ["a device of USB class 255", having(interfaceDescriptor(0, 0, [255, 0, 0]))],
       ["does not speak SCSI over Bulk-Only", having(interfaceDescriptor(0, 2, [8, 4, 0]), ...bulkPair(512))],

@@ -2,7 +2,7 @@
 import { expect, it } from "vitest";
 import { BOARDS } from "../../../../boards/index.js";
 import { boardModelOf } from "../../../../emulator/models/index.js";
-import { UsbDevice } from "../../../../emulator/models/usb/device.js";
+import { hubDevice } from "../../../../emulator/models/usb/hub.js";
 import { withUsbHost } from "../../../../emulator/models/usb/index.js";
 import { SENSE } from "../../../../emulator/models/usb/scsi-unit.js";
 import { storageDevice } from "../../../../emulator/models/usb/storage.js";
@@ -10,7 +10,6 @@ import { armFirmware } from "../../../support/arm-firmware.js";
 import { ARM_RUN } from "../../../support/arm-needs.js";
 import { describeWith } from "../../../support/needs.js";
 import { diskWith } from "../../../support/rig.js";
-import { HUB } from "./rig.js";
 
 const TIMEOUT_MS = 300_000;
 
@@ -55,11 +54,15 @@ describeWith(ARM_RUN, "the ARM firmware", () => {
   );
 
   it(
-    "says what a hub is",
+    "stages from a stick behind a hub",
     async () => {
       const firmware = await armFirmware("lpc55s69");
-      const { reasons } = firmware.device().run({ cpu: plugging((_, now) => new UsbDevice(HUB, now)) });
-      expect(reasons).toEqual(["U-disk: this is a hub: plug the disk straight into the board"]);
+      const cpu = plugging((mock, now) => {
+        const stick = storageDevice({ units: [{ medium: () => mock.drive("udisk").poll() }] }, now);
+        return hubDevice([() => undefined, () => stick], now);
+      });
+      const { story } = firmware.device().run({ disk: diskWith(firmware.sign("1.1.0")), cpu });
+      expect(story).toEqual(["boot 1.0.0+0 none", "staged 1.1.0+0"]);
     },
     TIMEOUT_MS,
   );

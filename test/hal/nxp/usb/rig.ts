@@ -49,11 +49,6 @@ const inputDevice = (protocol) =>
 
 export const KEYBOARD = { speed: "low", configuration: inputDevice(1) };
 export const MOUSE = { speed: "full", configuration: inputDevice(2) };
-export const HUB = {
-  speed: "high",
-  deviceClass: 9,
-  configuration: configurationDescriptor(1, interfaceDescriptor(0, 1, [9, 0, 0]), INTERRUPT_IN),
-};
 
 export class UsbRig {
   /** What is in the socket. */
