@@ -1,11 +1,10 @@
 import { STATEMENT_LENGTH } from "../../../common/rom/formats.js";
 import type { Chip } from "../../../hal/nxp/chip.js";
 
-/** For firmware that calls HAB: without the library's variables, and the statement that follows them. */
+/** For firmware that asks the ROM to verify: without the ROM's variables, and the statement that follows HAB's. */
 export function withoutRomRam(chip: Chip): Chip {
   const { rom } = chip;
-  if (rom.format !== "hab") return chip;
-  const free = rom.statementAddress + STATEMENT_LENGTH;
+  const free = rom.format === "hab" ? rom.statementAddress + STATEMENT_LENGTH : (rom.scratchEnd ?? 0);
   const ram = chip.ram.map((region) => {
     const end = region.address + region.size;
     return region.address < free && free < end ? { ...region, address: free, size: end - free } : region;
