@@ -8,7 +8,7 @@
 //   application                          the same                                  the application
 //
 // Bits:  0 stage   3 the image's failures   5 the application's   9 how the last boot failed   11 power was lost
-//        12 failures noted in flash   15 the image's tag   22 when it started   29 format (5)
+//        12 failures noted in flash   15 the image's tag   29 format (5)
 import type { Hal } from "../hal/hal.js";
 
 /** In a row. */
@@ -21,9 +21,6 @@ const MAX_APP_FAILURES = 15;
 const FORMAT = 5;
 const STAGES: readonly Stage[] = Object.freeze(["idle", "program", "image", "firmware", "application"]);
 export const FAILURE_KINDS: readonly FailureKind[] = Object.freeze(["exception", "watchdog", "fault"]);
-const TICK_SECONDS = 64;
-/** A program that has run for longer than this, twice the longest watchdog, did start. */
-const STARTING_TICKS = 4;
 
 export type Stage = "idle" | "program" | "image" | "firmware" | "application";
 /** A fault is the processor's, or the engine's when it runs out of memory or stack. */
@@ -40,11 +37,10 @@ export interface BootState {
   readonly notes: number;
   /** A few bits of the image's id, so that another image starts with a clean sheet. */
   readonly tag: number;
-  readonly startTick: number;
 }
 
 export function tagOf(id: Uint8Array | undefined): number {
-  return id ? id[0] & 0x7f : 0;
+  return id ? id[0] | ((id[1] & 0x3f) << 8) : 0;
 }
 
 export function readBootState({ resets }: Hal): BootState {
@@ -60,8 +56,7 @@ function decode(word: number): BootState {
     failure: FAILURE_KINDS[((word >> 9) & 3) - 1],
     hasLostPower: (word & (1 << 11)) !== 0,
     notes: (word >> 12) & 7,
-    tag: (word >> 15) & 0x7f,
-    startTick: (word >> 22) & 0x7f,
+    tag: (word >> 15) & 0x3fff,
   };
 }
 
@@ -75,7 +70,6 @@ export function changeBootState(hal: Hal, changes: Partial<BootState>): BootStat
     (Number(state.hasLostPower) << 11) |
     (state.notes << 12) |
     (state.tag << 15) |
-    (state.startTick << 22) |
     (FORMAT << 29);
   hal.resets?.write(word >>> 0);
   return state;
@@ -94,8 +88,7 @@ export function countReset(hal: Hal): BootState {
   if (stage === "application") {
     return changeBootState(hal, { ...counted, failure, appFailures: Math.min(appFailures + 1, MAX_APP_FAILURES) });
   }
-  const didStart = stage === "program" && ((tickOf(hal) - state.startTick) & 0x7f) > STARTING_TICKS;
-  const inRow = didStart ? 0 : Math.min(imageFailures + 1, MAX_FAILED_BOOTS);
+  const inRow = Math.min(imageFailures + 1, MAX_FAILED_BOOTS);
   return changeBootState(hal, { ...counted, failure, appFailures, imageFailures: inRow });
 }
 
@@ -103,9 +96,5 @@ export function countReset(hal: Hal): BootState {
 export function enterImage(hal: Hal, stage: Stage, id: Uint8Array | undefined): BootState {
   const tag = tagOf(id);
   const cleanSheet = tag === readBootState(hal).tag ? {} : { imageFailures: 0, appFailures: 0 };
-  return changeBootState(hal, { ...cleanSheet, stage, tag, startTick: tickOf(hal) });
-}
-
-function tickOf({ resets }: Hal): number {
-  return ((resets?.seconds?.() ?? 0) / TICK_SECONDS) & 0x7f;
+  return changeBootState(hal, { ...cleanSheet, stage, tag });
 }

@@ -11,6 +11,4 @@ export interface Resets {
   /** 32 bits that no reset changes and no boot ROM uses. After a power cut they may hold anything. */
   read(): number;
   write(word: number): void;
-  /** A count of seconds that goes on through resets, where the chip has one running. */
-  seconds?(): number;
 }

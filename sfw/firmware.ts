@@ -97,9 +97,10 @@ export function startFirmware(
     scheduler.spawn(limitSelfTest(loaded.selfTestLimitMs));
     // A task that fails at its first turn must do so before the confirm.
     yield;
-    const outcome = loaded.selfTest(context);
+    // sfw/runtime/adapter.ts has made a task of an async one.
+    const outcome = loaded.selfTest(context) as boolean | Task<boolean>;
     if (typeof outcome === "object" && typeof outcome?.next !== "function") {
-      throw new Error("selfTest must return a boolean, or be a generator function; it cannot be async");
+      throw new Error("selfTest must return a boolean, a task or a promise");
     }
     if ((typeof outcome === "object" ? yield* outcome : outcome) !== true) throw new Error("the self-test failed");
     updater.writeImageOk();

@@ -1,5 +1,4 @@
 import type { ResetCause, Resets } from "../resets.js";
-import type { VirtualClock } from "./clock.js";
 import type { MockProcessor } from "./processor.js";
 
 export class MockResets implements Resets {
@@ -9,11 +8,9 @@ export class MockResets implements Resets {
   latest: ResetCause = "power";
   word = 0;
   readonly #processor: MockProcessor;
-  readonly #clock: VirtualClock;
 
-  constructor(processor: MockProcessor, clock: VirtualClock) {
+  constructor(processor: MockProcessor, _clock?: unknown) {
     this.#processor = processor;
-    this.#clock = clock;
     processor.onHalt = ({ reason }) => this.noteEnd(reason);
   }
 
@@ -43,9 +40,5 @@ export class MockResets implements Resets {
     this.#processor.checkRunning();
     if (word !== word >>> 0) throw new RangeError(`the register takes 32 bits, not ${word}`);
     this.word = word;
-  }
-
-  seconds(): number {
-    return Math.floor(this.#clock.time / 1000);
   }
 }

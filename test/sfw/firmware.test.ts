@@ -40,7 +40,7 @@ function* forEver() {
 it.each([
   ["fails", { selfTest: () => false }, "the self-test failed"],
   ["returns what is merely truthy", { selfTest: () => 1 }, "the self-test failed"],
-  ["is async", { selfTest: async () => true }, "generator"],
+  ["returns another object", { selfTest: () => ({}) }, "a task or a promise"],
   ["throws", { selfTest: () => JSON.parse("{") }, "JSON"],
   ["never ends", { selfTest: forEver, selfTestLimitMs: 500 }, "took too long"],
   ["is missing", {}, "has no selfTest"],

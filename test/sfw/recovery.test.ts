@@ -145,10 +145,10 @@ it.each([
   expect(withoutFiller(running(REMAP_BOARD, { ...PASSING, start }).run({ boots: 6 }).story)).toEqual(times(6, boot(1)));
 });
 
-it("counts neither a C program's own resets, nor its watchdog after hours", () => {
+it("counts neither a C program's own resets, nor its watchdog once it has said that it started", () => {
   const resets = ({ hal }) => hal.system.reset();
   const tires = ({ hal }) => {
-    hal.clock.sleep(3_600_000);
+    hal.resets.write(0);
     hal.watchdog.arm(1000);
     hangs({ hal });
   };
