@@ -19,3 +19,9 @@ declare module "xsboot:product" {
   const product: Required<import("./product.js").Product>;
   export = product;
 }
+
+/** The parts of sfw/runtime that the application uses. */
+declare module "xsboot:runtime" {
+  const open: import("../sfw/plain-application.js").OpenApplication;
+  export default open;
+}

@@ -2,6 +2,7 @@
 import * as own from "xsboot:board";
 import * as chip from "xsboot:chip";
 import * as product from "xsboot:product";
+import openApplication from "xsboot:runtime";
 import type { Attach } from "../hal/nxp/board-support.js";
 import { startFirmware } from "../sfw/firmware.js";
 import type { LoadApplication } from "../sfw/plain-application.js";
@@ -19,7 +20,7 @@ function drivers(): Attach[] {
 /** The build runs xsboot's top level, but the application's waits in `load` for the board. */
 export default function firmwareMain(load: LoadApplication): Main {
   return mainOf(drivers, own.attachInSfw, (device) => {
-    const firmware = startFirmware(device, () => load(device), updateSources(product.drives));
+    const firmware = startFirmware(device, () => openApplication(device, load), updateSources(product.drives));
     for (;;) {
       const ms = firmware.step();
       if (ms > 0) device.hal.clock.sleep(ms);

@@ -22,7 +22,7 @@ export interface AppContext {
 
 /** The default export of an application's file. */
 export interface Application {
-  /** Called at every boot. It starts the application's tasks and returns. */
+  /** Called at every boot. It starts the application's timers and tasks, and may be async. */
   start?(context: AppContext): void;
   /** Called on a trial boot only, while the tasks run. `true` confirms the image, and anything else reverts it. */
   selfTest(context: AppContext): boolean | Task<boolean>;

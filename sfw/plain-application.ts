@@ -2,8 +2,11 @@
 import type { Device } from "../common/device.js";
 import type { Application } from "./application.js";
 
-/** Runs an application's top level. */
-export type LoadApplication = (device: Device) => Application;
+/** Runs an application's top level. What it is given and what it gives are between it and its `OpenApplication`. */
+export type LoadApplication = (host: object) => unknown;
+
+/** The build makes one for each application, from the parts of sfw/runtime that it uses. */
+export type OpenApplication = (device: Device, load: LoadApplication) => Application;
 
 /** How long an application that has no self-test must run before it is confirmed. */
 const SETTLING_MS = 10_000;

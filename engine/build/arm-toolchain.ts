@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { packagePath } from "../../hal/node/files.js";
 import { Refusal } from "../../hal/refusal.js";
+import type { Feature } from "./built-ins.js";
 import { type Compiler, compileObject, findCompiler } from "./compiler.js";
 import { runProgram } from "./process.js";
 import { engineSources, headersIn, includeFlags } from "./sources.js";
@@ -16,9 +17,10 @@ const HOW_TO_INSTALL =
   '"brew install --cask gcc-arm-embedded" (macOS) or from developer.arm.com/downloads/-/arm-gnu-toolchain-downloads';
 const COMMON_FLAGS = ["-mthumb", "-mfloat-abi=soft", "-ffunction-sections", "-fdata-sections", "-fno-strict-aliasing"];
 /** features.c takes the place of these tables. Renamed, they and what they point to are dropped by the linker. */
-const REPLACED_TABLES = ["gxDefaults", "gxBehaviors", "gxTypeBigInt"].map((name) => `-D${name}=${name}Unused`);
-/** The table of typed arrays names these, though no array of BigInts can be made. Others of their type stand in. */
-const BIGINT_ELEMENTS = [
+const REPLACED_TABLES = ["gxDefaults", "gxBehaviors"].map((name) => `-D${name}=${name}Unused`);
+/** The table of typed arrays names these, even if no array of BigInts can be made. Others of their type stand in. */
+const WITHOUT_BIGINT = [
+  "-DgxTypeBigInt=gxTypeBigIntUnused",
   ...["Getter", "Setter", "Compare"].flatMap((role) =>
     ["BigInt64", "BigUint64"].map((type) => `-Dfx${type}${role}=fxFloat64${role}`),
   ),
@@ -26,11 +28,21 @@ const BIGINT_ELEMENTS = [
 ];
 /** Number's toString takes logarithms only to size a buffer, for which counting bits is enough. */
 const ROUGH_LOGARITHMS = ["-Dc_log=logb", "-Dc_log1p(x)=(logb(x)+1)"];
-const FLAGS_BY_FILE: Readonly<Record<string, readonly string[]>> = {
-  "xsDefaults.c": [...REPLACED_TABLES, ...BIGINT_ELEMENTS],
-  "xsNumber.c": ROUGH_LOGARITHMS,
-  "xsProperty.c": ["-DfxNewGrowableChunk=newClearedChunk"],
-};
+/** The engine reads an element of 64 bits with this too, into `value`, and would get half of it. */
+const WHOLE_ELEMENTS =
+  "-Dc_read32(at)=({ __typeof__(value) whole; __builtin_memcpy(&whole, at, sizeof whole); whole; })";
+
+function flagsOf(file: string, features: readonly Feature[]): readonly string[] {
+  const byFile: Record<string, readonly string[]> = {
+    "xsDataView.c": features.includes("bigint") ? [WHOLE_ELEMENTS] : [],
+    "xsDefaults.c": [...REPLACED_TABLES, ...(features.includes("bigint") ? [] : WITHOUT_BIGINT)],
+    "xsNumber.c": ROUGH_LOGARITHMS,
+    "xsProperty.c": ["-DfxNewGrowableChunk=newClearedChunk"],
+    "xsre.c": ["-Dvsnprintf=formatTextList"],
+    "xsString.c": features.includes("normalize") ? ["-DmxStringNormalize=1"] : [],
+  };
+  return byFile[file] ?? [];
+}
 
 export class ArmToolchain {
   /** The folder of the engine's sources. */
@@ -60,8 +72,8 @@ export class ArmToolchain {
   }
 
   /** Compiles one of the engine's files, unchanged. */
-  compileEngine(name: string, flags: readonly string[]): Promise<string> {
-    const own = FLAGS_BY_FILE[name] ?? [];
+  compileEngine(name: string, flags: readonly string[], features: readonly Feature[] = []): Promise<string> {
+    const own = flagsOf(name, features);
     return this.compile(join(this.engine, "sources", name), ["-w", ...flags, ...own], this.#engineHeaders);
   }
 

@@ -1,5 +1,4 @@
 // Turns the compiler's output into a program that runs in place (engine/port/program.h).
-import { ABSENT_SYNTAX, absentGlobals, absentMath, type Edition } from "./built-ins.js";
 
 /** As the compiler leaves it: each ID in the code is an index into `names`, which are bytes read as Latin-1. */
 export interface Script {
@@ -20,12 +19,6 @@ interface Instruction {
   readonly name?: string;
 }
 
-/** Something that the board's engine lacks. `line` is 0 unless the script was compiled with lines. */
-export interface AbsentUse {
-  readonly what: string;
-  readonly line: number;
-}
-
 const HEADER_LENGTH = 8;
 const MAX_ID = 0x7fff;
 /** These name a variable or a function, for a debugger. Each name would cost a key. */
@@ -41,30 +34,6 @@ function* instructions({ code, names }: Script, { mnemonics, sizes }: Instructio
     yield { at, mnemonic: mnemonics[bytes[at]], name: name ?? undefined };
     at += size > 0 ? size : size === 0 ? 3 : 1 - size + bytes.readUIntLE(at + 1, -size);
   }
-}
-
-/** The first use of absent syntax, or of a global that does not exist and that no `typeof` asks about. */
-export function findAbsentUse(
-  script: Script,
-  set: InstructionSet,
-  globals: ReadonlySet<string>,
-  edition: Edition,
-): AbsentUse | undefined {
-  const all = [...instructions(script, set)];
-  const tested = new Set(all.filter((_, index) => all[index + 1]?.mnemonic === "TYPEOF").map(({ name }) => name));
-  let line = 0;
-  for (const [index, { at, mnemonic, name = "" }] of all.entries()) {
-    if (mnemonic === "LINE") line = script.code[at + 1] | (script.code[at + 2] << 8);
-    if (mnemonic in ABSENT_SYNTAX) return { what: ABSENT_SYNTAX[mnemonic], line };
-    if (mnemonic.endsWith("_VARIABLE") && name === "Math") {
-      const method = all.slice(index + 1, index + 4).find((next) => next.mnemonic === "GET_PROPERTY")?.name ?? "";
-      if (absentMath(edition).includes(method)) return { what: `Math.${method} for bytecode-only images`, line };
-    }
-    if (mnemonic !== "PROGRAM_REFERENCE" || tested.has(name)) continue;
-    if (!globals.has(name)) return { what: Buffer.from(name, "latin1").toString(), line };
-    if (absentGlobals(edition).includes(name)) return { what: `${name} for bytecode-only images`, line };
-  }
-  return undefined;
 }
 
 /** The length of each function's code, by its offset in a linked program. */

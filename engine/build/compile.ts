@@ -1,10 +1,8 @@
 // From a script to what the board runs.
 import type { ArmToolchain } from "./arm-toolchain.js";
 import { Builder, type BuilderImage, builderImage } from "./builder.js";
-import type { Edition } from "./built-ins.js";
+import { type Language, PLAIN_LANGUAGE } from "./built-ins.js";
 import {
-  type AbsentUse,
-  findAbsentUse,
   functionLengths,
   type InstructionSet,
   linkProgram,
@@ -18,7 +16,7 @@ import { type Rom, writeRom } from "./rom.js";
 import { enumNames } from "./sources.js";
 
 /** What is known of the engine before any program is loaded. */
-interface EngineFacts extends Pick<Machine, "globals" | "builtInIds" | "builtInKeyCount"> {
+interface EngineFacts extends Pick<Machine, "builtInIds" | "builtInKeyCount"> {
   readonly instructionSet: InstructionSet;
 }
 
@@ -38,10 +36,10 @@ export class BytecodeCompiler {
     this.#engine = engine;
     this.#revision = fingerprint([image.folder, ...sourcesOf(...OWN_CODE)]);
     this.#facts = remembered(["facts", this.#revision], () => {
-      const { builder, globals, builtInIds, builtInKeyCount } = new Machine(image, engine, "full");
+      const { builder, builtInIds, builtInKeyCount } = new Machine(image, engine, PLAIN_LANGUAGE);
       const mnemonics = enumNames(engine, "xsCommon.h", "XS_NO_CODE").map((name) => name.replace("XS_CODE_", ""));
       const sizes = Int8Array.from(builder.bytes(builder.address("gxCodeSizes"), mnemonics.length));
-      return { globals, builtInIds, builtInKeyCount, instructionSet: { mnemonics, sizes } };
+      return { builtInIds, builtInKeyCount, instructionSet: { mnemonics, sizes } };
     });
   }
 
@@ -49,13 +47,9 @@ export class BytecodeCompiler {
     return new BytecodeCompiler(await builderImage(toolchain), toolchain.engine);
   }
 
-  /** `withLines` is only for finding where something is used: the board cannot run the result. */
-  compile(source: string, withLines = false): Promise<Script> {
-    return rememberedOnce(["script", this.#revision, source, String(withLines)], () => this.#parse(source, withLines));
-  }
-
-  findAbsentUse(script: Script, edition: Edition): AbsentUse | undefined {
-    return findAbsentUse(script, this.#facts.instructionSet, this.#facts.globals, edition);
+  /** Code that follows a `//@line` comment notes its file and line. */
+  compile(source: string): Promise<Script> {
+    return rememberedOnce(["script", this.#revision, source], () => this.#parse(source));
   }
 
   withArgument(outer: Script, inner: Script): Script {
@@ -74,21 +68,21 @@ export class BytecodeCompiler {
   }
 
   /** Runs a linked program's top level, and gives the heap that it leaves. */
-  preload(program: Uint8Array, edition: Edition): Rom {
-    return remembered(["rom", this.#revision, program, edition], () =>
+  preload(program: Uint8Array, language: Language): Rom {
+    return remembered(["rom", this.#revision, program, JSON.stringify(language)], () =>
       writeRom(
-        new Machine(this.#image, this.#engine, edition),
+        new Machine(this.#image, this.#engine, language),
         program,
         functionLengths(program, this.#facts.instructionSet),
-        edition,
+        language,
       ),
     );
   }
 
-  #parse(source: string, withLines: boolean): Script {
+  #parse(source: string): Script {
     const builder = new Builder(this.#image);
     const text = Buffer.from(source);
-    const script = builder.call("builderCompile", builder.store(text), text.length, Number(withLines));
+    const script = builder.call("builderCompile", builder.store(text), text.length);
     if (!script) throw builder.refusal();
     // A txScript: a callback, then the address and size of the names, then those of the code.
     const [names, code] = [4, 12].map((at) => builder.bytes(builder.word(script + at), builder.word(script + at + 4)));

@@ -1,6 +1,6 @@
 // A machine in the builder, with the board's built-ins, and how to read its heap.
 import { Builder, type BuilderImage } from "./builder.js";
-import { absentGlobals, type Edition } from "./built-ins.js";
+import { absentGlobals, absentInternals, type Language } from "./built-ins.js";
 import { enumNames } from "./sources.js";
 
 export const SLOT_SIZE = 16;
@@ -24,11 +24,10 @@ export class Machine {
   /** The IDs of the built-in names, read as Latin-1. */
   readonly builtInIds = new Map<string, number>();
   readonly builtInKeyCount: number;
-  readonly globals = new Set<string>();
   readonly #kinds: readonly string[];
   readonly #address: number;
 
-  constructor(image: BuilderImage, engine: string, edition: Edition) {
+  constructor(image: BuilderImage, engine: string, language: Language) {
     this.builder = new Builder(image);
     this.#kinds = enumNames(engine, "xsAll.h", "XS_UNINITIALIZED_KIND").map((name) => name.slice(3, -5));
     this.#address = this.builder.call("builderCreateMachine");
@@ -36,11 +35,15 @@ export class Machine {
     this.builtInKeyCount = keys.length;
     const nameOf = (key: Slot): string => this.builder.string(key.first).toString("latin1");
     for (const key of keys) if (isName(key)) this.builtInIds.set(nameOf(key), key.id);
-    for (const name of absentGlobals(edition)) {
+    for (const name of absentGlobals(language)) {
       this.builder.call("builderRemoveGlobal", this.#address, this.builtInIds.get(name) as number);
     }
-    const global = this.slot(this.stack().at(-1)?.first as number);
-    for (const { id } of this.properties(global)) this.globals.add(nameOf(keys[id] as Slot));
+    // The list's end counts from the lowest address.
+    const internals = enumNames(engine, "xsAll.h", "mxGlobalStackIndex").reverse().slice(1);
+    const stack = this.stack();
+    for (const name of absentInternals(language)) {
+      this.builder.memory[stack[internals.indexOf(name)].address + 4] = this.kindNumber("UNDEFINED");
+    }
   }
 
   /** Runs a program's top level. Gives where the program and its main function lie. */

@@ -2,7 +2,7 @@
 // The engine is made for this. It skips marked slots when it collects, and copies an object or a variable that has an
 // alias number to RAM the first time that it is changed. engine/port/machine.c starts from what is written here.
 import { Refusal } from "../../hal/refusal.js";
-import { type Edition, functionOnBoard, isRemoved } from "./built-ins.js";
+import { functionOnBoard, isRemoved, type Language } from "./built-ins.js";
 import { isName, type Machine, SLOT_SIZE, type Slot } from "./machine.js";
 
 const MARK = 0x80;
@@ -34,16 +34,16 @@ export function writeRom(
   machine: Machine,
   program: Uint8Array,
   functionLengths: ReadonlyMap<number, number>,
-  edition: Edition,
+  language: Language,
 ): Rom {
   const { start, main } = machine.preload(program);
   const lengths = new Map(Array.from(functionLengths, ([offset, length]) => [start + offset, length]));
-  return new RomWriter(machine, lengths, edition).write(main);
+  return new RomWriter(machine, lengths, language).write(main);
 }
 
 class RomWriter {
   readonly #machine: Machine;
-  readonly #edition: Edition;
+  readonly #language: Language;
   /** By address. */
   readonly #functionLengths: ReadonlyMap<number, number>;
   readonly #symbols: ReadonlyMap<number, string>;
@@ -57,9 +57,9 @@ class RomWriter {
   /** 0 means that a slot has no alias. */
   #aliasCount = 1;
 
-  constructor(machine: Machine, functionLengths: ReadonlyMap<number, number>, edition: Edition) {
+  constructor(machine: Machine, functionLengths: ReadonlyMap<number, number>, language: Language) {
     this.#machine = machine;
-    this.#edition = edition;
+    this.#language = language;
     this.#functionLengths = functionLengths;
     this.#symbols = new Map(Array.from(machine.builder.symbols, ([name, address]) => [address, name]));
   }
@@ -152,7 +152,7 @@ class RomWriter {
 
   #isRemovedMethod({ kind, first }: Slot): boolean {
     const code = kind === "REFERENCE" ? this.#machine.properties(this.#machine.slot(first))[0] : undefined;
-    return code?.kind === "CALLBACK" && isRemoved(this.#symbol(code.first & ~1), this.#edition);
+    return code?.kind === "CALLBACK" && isRemoved(this.#symbol(code.first & ~1), this.#language.edition);
   }
 
   /** An alias costs RAM. None is needed by the engine's lists of captured variables, or by built-in methods. */
@@ -197,7 +197,7 @@ class RomWriter {
       case "CODE_X":
         return [this.#code(first), this.#identity(second)];
       case "CALLBACK":
-        return [functionOnBoard(this.#symbol(first & ~1), this.#edition), this.#identity(second)];
+        return [functionOnBoard(this.#symbol(first & ~1), this.#language), this.#identity(second)];
       case "TYPED_ARRAY":
         return [`gxTypeDispatches+${first - this.#machine.builder.address("gxTypeDispatches")}`, 0];
       case "ARRAY":

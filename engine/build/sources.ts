@@ -74,5 +74,5 @@ export function enumNames(engine: string, header: string, member: string): strin
   const text = readFileSync(join(engine, "sources", header), "utf8");
   const at = text.indexOf(member);
   const body = text.slice(text.lastIndexOf("{", at), text.indexOf("}", at)).replace(/#if[^#]*#endif/g, "");
-  return body.match(/\bXS_\w+/g) ?? [];
+  return body.match(/\b(XS_|mx)\w+/g) ?? [];
 }

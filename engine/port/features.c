@@ -1,6 +1,7 @@
 // The optional parts of the language that the engine runs. What is not named here is not linked.
-// Functions get no `name` or `length` and errors no stack: each would cost RAM for every object.
-#include "xsAll.h"
+// The build defines a WITH_ macro for each feature that the application uses (engine/build/built-ins.ts).
+// Functions get no `name` or `length`: they would cost RAM for each one.
+#include "language.h"
 
 // A bundle is one expression, so it has no global variables to declare.
 static void declareNothing(txMachine *the) {}
@@ -13,6 +14,16 @@ const txDefaults gxDefaults = {
     .definePrivateProperty = fxDefinePrivateProperty,
     .getPrivateProperty = fxGetPrivateProperty,
     .setPrivateProperty = fxSetPrivateProperty,
+#ifndef mxParse
+    .captureErrorStack = captureStack,
+#endif
+#ifdef WITH_PROMISE
+    .newAsyncInstance = fxNewAsyncInstance,
+    .runAsync = fxRunAsync,
+    .newAsyncGeneratorInstance = fxNewAsyncGeneratorInstance,
+    .newAsyncGeneratorFunctionInstance = fxNewAsyncGeneratorFunctionInstance,
+    .runForAwaitOf = fxRunForAwaitOf,
+#endif
 };
 
 const txBehavior *gxBehaviors[XS_BEHAVIOR_COUNT] = {
@@ -23,12 +34,51 @@ const txBehavior *gxBehaviors[XS_BEHAVIOR_COUNT] = {
 #ifdef mxParse
     [XS_GLOBAL_BEHAVIOR] = &gxGlobalBehavior,
 #endif
+#ifdef WITH_PROXY
+    [XS_PROXY_BEHAVIOR] = &gxProxyBehavior,
+#endif
     [XS_STRING_BEHAVIOR] = &gxStringBehavior,
     [XS_TYPED_ARRAY_BEHAVIOR] = &gxTypedArrayBehavior,
 };
 
+#ifndef WITH_BIGINT
 // No BigInt can be made, so none of its operations is reached.
 const txTypeBigInt gxTypeBigInt;
+#endif
+
+#ifdef WITH_PROMISE
+// The event loop asks for the jobs after each of its turns.
+void fxQueuePromiseJobs(txMachine *the) {}
+
+// See EventLoop.runJobs in sfw/runtime.
+static void runJobs(txMachine *the) {
+  while (mxPendingJobs.value.reference->next) fxRunPromiseJobs(the);
+  // The list has each promise, followed by its reason.
+  txSlot *rejected = mxUnhandledPromises.value.reference->next;
+  if (!rejected) return;
+  mxUnhandledPromises.value.reference->next = NULL;
+  mxException.value = rejected->next->value;
+  mxException.kind = rejected->next->kind;
+  fxJump(the);
+}
+
+void addFeatureGlobals(txMachine *the) {
+  txSlot *last = fxLastProperty(the, mxGlobal.value.reference);
+  fxNextHostFunctionProperty(the, last, runJobs, 0, fxNewNameX(the, "xsbootRunJobs"), XS_DONT_ENUM_FLAG);
+}
+#else
+void addFeatureGlobals(txMachine *the) {}
+#endif
+
+#ifdef WITH_DATE
+// sfw/runtime/date.ts has the present and the zone, and asks the engine for UTC alone.
+int gettimeofday(struct timeval *now, void *zone) { return memset(now, 0, sizeof *now), 0; }
+time_t mktime(struct tm *fields) { return -1; }
+struct tm *localtime(const time_t *time) {
+  static struct tm none;
+  return &none;
+}
+#endif
 
 // Stands in for each built-in function that was left out.
 void absentBuiltIn(txMachine *the) {
@@ -54,9 +104,13 @@ void asciiToUpperCase(txMachine *the) { changeAsciiCase(the, 'a'); }
 
 #ifndef mxParse
 // The rest of the engine refers to these, which belong to BigInts, promises, modules and shared memory.
+#ifndef WITH_BIGINT
 txNumber fxBigIntToNumber(txMachine *the, txSlot *slot) { mxTypeError("no BigInt"); }
 txU8 fxToBigUint64(txMachine *the, txSlot *slot) { mxTypeError("no BigInt"); }
+#endif
+#ifndef WITH_PROMISE
 void fxCheckUnhandledRejections(txMachine *the, txBoolean atExit) {}
+#endif
 void fxPrepareModule(txMachine *the, txFlag flag) { fxAbort(the, XS_DEAD_STRIP_EXIT); }
 void fxPrepareTransfer(txMachine *the) { fxAbort(the, XS_DEAD_STRIP_EXIT); }
 void fxReleaseSharedChunk(void *data) {}

@@ -1,5 +1,6 @@
 // Starts the engine from the heap that the build left in flash, and calls the program's main function.
 #include "heap.h"
+#include "language.h"
 #include "runtime.h"
 
 // The most C stack that is used beyond the engine's last check: by a kernel, a ROM function or number formatting.
@@ -84,6 +85,7 @@ void runMachine(const Program *program, const char *failure) {
   txMachine *the = createMachine(program);
   fxBeginHost(the);
   mxTry(the) {
+    addFeatureGlobals(the);
     mxPushUndefined();
     if (program) programLoad(the, program);
     else mxPushReference(rom.main);

@@ -31,10 +31,19 @@ export async function bundle(entry: string, options: BuildOptions = {}): Promise
     });
     return outputFiles[0].text;
   } catch (error) {
-    const first = (error as BuildFailure).errors?.[0];
-    if (!first) throw error;
-    const { location, text } = first;
-    const place = location && location.file !== "<stdin>" ? `${location.file}:${location.line}: ` : "";
-    throw new Refusal(`cannot build: ${place}${text}`);
+    const { errors } = error as BuildFailure;
+    if (!errors?.length) throw error;
+    throw refusalOf(
+      errors.map(({ location, text }) =>
+        location && location.file !== "<stdin>" ? `${location.file}:${location.line}: ${text}` : text,
+      ),
+    );
   }
+}
+
+/** Each of `reasons` has its own line. */
+export function refusalOf(reasons: readonly string[], remedy = ""): Refusal {
+  const lines = [...new Set(reasons)];
+  if (lines.length === 1) return new Refusal(`cannot build: ${lines[0]}${remedy}`);
+  return new Refusal(`cannot build, for ${lines.length} reasons${remedy}:\n  ${lines.join(";\n  ")}`);
 }

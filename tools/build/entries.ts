@@ -14,6 +14,8 @@ export interface Entry {
   readonly features: Readonly<Record<string, boolean | undefined>>;
   readonly chip?: string;
   readonly boardFile?: string;
+  /** The source of "xsboot:runtime". */
+  readonly runtime?: string;
 }
 
 export interface Sources {
@@ -34,17 +36,20 @@ export async function bundleEntry(entry: Entry, options: BuildOptions = {}): Pro
   return `(()=>{let XSBOOT_RESULT;${code};return XSBOOT_RESULT})()`;
 }
 
-function linkedModules({ product, chip, boardFile }: Entry): Plugin {
+function linkedModules({ product, chip, boardFile, runtime }: Entry): Plugin {
   return {
     name: "linked",
     setup(build) {
-      build.onResolve({ filter: /^xsboot:(chip|board|product)$/ }, ({ path }) => {
+      build.onResolve({ filter: /^xsboot:(chip|board|product|runtime)$/ }, ({ path }) => {
         if (path === "xsboot:chip") return { path: packagePath(`hal/nxp/chips/${chip}.ts`) };
         return path === "xsboot:board" && boardFile ? { path: boardFile } : { path, namespace: "linked" };
       });
-      build.onLoad({ filter: /./, namespace: "linked" }, ({ path }) =>
-        path === "xsboot:board" ? { contents: "export {};" } : { contents: JSON.stringify(product), loader: "json" },
-      );
+      build.onLoad({ filter: /./, namespace: "linked" }, ({ path }) => {
+        if (path === "xsboot:runtime") return { contents: runtime, resolveDir: packagePath("") };
+        return path === "xsboot:board"
+          ? { contents: "export {};" }
+          : { contents: JSON.stringify(product), loader: "json" };
+      });
     },
   };
 }

@@ -15,7 +15,7 @@ export interface PortFlags {
 
 const DEFAULT_BAUD = 115200;
 
-function serialOrTcp(text: string): PortAddress {
+export function serialOrTcp(text: string): PortAddress {
   if (text.startsWith("tcp:")) {
     const [, host = "127.0.0.1", port] = /^tcp:(?:\[?(.+?)\]?:)?(\d+)$/.exec(text) ?? [];
     if (!(Number(port) > 0 && Number(port) <= 0xffff))

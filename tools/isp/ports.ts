@@ -71,7 +71,7 @@ async function open(address: PortAddress): Promise<Connection> {
 }
 
 /** SBL's USB device exists only while it listens, and a simulator may still be starting. */
-async function openWhenThere(address: PortAddress, deadline: number): Promise<Connection> {
+export async function openWhenThere(address: PortAddress, deadline: number): Promise<Connection> {
   for (;;) {
     try {
       return await open(address);

@@ -6,7 +6,6 @@ import { fatImage } from "../../hal/mock/fat-image.js";
 import { FlashArray } from "../../hal/mock/flash-array.js";
 import { nodeKernels } from "../../hal/node/kernels.js";
 import { Refusal } from "../../hal/refusal.js";
-import { buildSimPayload } from "../build/sim.js";
 import { checkDrive, modeFor } from "../config/features.js";
 import { findConfig, isBoardFile } from "../config/locate.js";
 import { loadOwnBoard } from "../config/own-board.js";
@@ -16,8 +15,12 @@ import { parseVersion, signImage } from "../image/sign.js";
 import { nodeSandbox } from "../sim/node-sandbox.js";
 import { openDisk } from "../sim/open-disk.js";
 import type { BoardOptions, VirtualBoard } from "./api.js";
+import { onCpu, onMocks } from "./firmware-maker.js";
 import { powerOn, type Setup } from "./power-on.js";
+import { storeOn } from "./store.js";
+import { Surroundings } from "./surroundings.js";
 import { sweep } from "./sweep.js";
+import { checkUpdatable } from "./updatable.js";
 
 export async function openVirtualBoard(options: BoardOptions): Promise<VirtualBoard> {
   const path = options.config ?? findConfig();
@@ -29,14 +32,19 @@ export async function openVirtualBoard(options: BoardOptions): Promise<VirtualBo
   const mode = modeFor(board, options.mode ?? config?.mode);
   const drives = board.drives.filter((kind) => config?.sources?.includes(kind) ?? true);
   const key = generateKey("ecdsa-p256");
-  const setup: Setup = { board, mode, keys: [trustedKeyOf(key)], ...nodeKernels() };
+  const keys = [trustedKeyOf(key)];
+  const bytecode = options.bytecode ?? config?.bytecode;
+  const product = { board: { ...board, drives }, mode, keys, bytecode };
+  const { build, bootloader, ...running } = await (options.cpu ? onCpu : onMocks)(product, options.attach);
+  const surroundings = new Surroundings(board.pinout);
+  const setup: Setup = { board, mode, keys, surroundings, ...running, ...nodeKernels() };
   const disks = new Map<DriveKind, BlockDevice>();
   let array = new FlashArray(board.flash);
 
   return {
     async build({ version, app = config?.app && pathOf(config.app), securityCounter = config?.securityCounter }) {
       if (!app) throw new Refusal("no application: name one in the options or in xsboot.config.json");
-      return signImage(await buildSimPayload(app, { drives }), {
+      return signImage(await build(app), {
         key,
         version: parseVersion(version),
         securityCounter,
@@ -47,6 +55,7 @@ export async function openVirtualBoard(options: BoardOptions): Promise<VirtualBo
       if (image.length > capacity)
         throw new Refusal(`the image has ${image.length} bytes, and a slot holds ${capacity}`);
       array = new FlashArray(board.flash);
+      array.load(0, bootloader());
       array.load(board.map.slot1, image);
     },
     writeFlash: (offset, data) => array.load(offset, data),
@@ -59,7 +68,11 @@ export async function openVirtualBoard(options: BoardOptions): Promise<VirtualBo
       if (drive) disks.delete(drive);
       else disks.clear();
     },
+    pin: (name) => surroundings.pin(name),
+    i2c: (address, device, bus) => surroundings.i2c(address, device, bus),
+    store: (storeOptions) => storeOn(board, () => array, storeOptions),
     run: (runOptions) => powerOn(setup, array, nodeSandbox(), { ...runOptions, disks }),
+    checkUpdatable: () => checkUpdatable(setup, array, drives, key),
     sweepPowerCuts: (sweepOptions = {}) => sweep(setup, array, disks, sweepOptions),
   };
 }

@@ -14,30 +14,6 @@ static char *stackLimit;
 
 const uint32_t builderStackCount = mxStackIndexCount;
 
-// The engine's own references to what the board's engine lacks.
-static const int ABSENT_INTERNALS[] = {
-    mxAggregateErrorPrototypeStackIndex,
-    mxAsyncFromSyncIteratorPrototypeStackIndex,
-    mxAsyncFunctionPrototypeStackIndex,
-    mxAsyncGeneratorFunctionPrototypeStackIndex,
-    mxAsyncGeneratorPrototypeStackIndex,
-    mxAsyncIteratorPrototypeStackIndex,
-    mxBigIntPrototypeStackIndex,
-    mxCompartmentGlobalStackIndex,
-    mxCompartmentPrototypeStackIndex,
-    mxDatePrototypeStackIndex,
-    mxFinalizationRegistryPrototypeStackIndex,
-    mxModulePrototypeStackIndex,
-    mxModuleSourcePrototypeStackIndex,
-    mxPromisePrototypeStackIndex,
-    mxProxyPrototypeStackIndex,
-    mxRegExpPrototypeStackIndex,
-    mxRegExpStringIteratorPrototypeStackIndex,
-    mxSharedArrayBufferPrototypeStackIndex,
-    mxTransferPrototypeStackIndex,
-    mxWeakRefPrototypeStackIndex,
-};
-
 char *fxCStackLimit(void) { return stackLimit; }
 
 void fxAbort(txMachine *the, int status) {
@@ -56,7 +32,7 @@ static void noteError(void *console, txString path, txInteger line, txString for
   formatTextList(builderError, sizeof builderError, format, arguments);
 }
 
-txScript *builderCompile(char *text, txSize size, bool withLines) {
+txScript *builderCompile(char *text, txSize size) {
   static txParser parser;
   txParserJump jump;
   txStringCStream stream = {text, 0, size};
@@ -65,8 +41,7 @@ txScript *builderCompile(char *text, txSize size, bool withLines) {
   parser.firstJump = &jump;
   parser.reportError = noteError;
   if (c_setjmp(jump.jmp_buf)) return NULL;
-  if (withLines) parser.path = fxNewParserSymbol(&parser, "bundle");
-  fxParserTree(&parser, &stream, fxStringCGetter, mxProgramFlag | (withLines ? mxDebugFlag : 0), NULL);
+  fxParserTree(&parser, &stream, fxStringCGetter, mxProgramFlag | mxDebugFlag, NULL);
   if (parser.errorCount) return NULL;
   fxParserHoist(&parser);
   fxParserBind(&parser);
@@ -90,8 +65,6 @@ txMachine *builderCreateMachine(void) {
   txSlot *global = mxGlobal.value.reference;
   global->flag &= ~XS_EXOTIC_FLAG;
   global->next = global->next->next;
-  for (size_t index = 0; index < sizeof ABSENT_INTERNALS / sizeof *ABSENT_INTERNALS; index++)
-    the->stackPrototypes[-1 - ABSENT_INTERNALS[index]].kind = XS_UNDEFINED_KIND;
   return the;
 }
 

@@ -14,16 +14,16 @@ import { encodeIntelHex } from "../../image/intel-hex.js";
 import { trustedKeyOf } from "../../image/keys.js";
 import { signBootloader } from "../../secure/boot-image.js";
 import type { Signer } from "../../secure/cms.js";
-import { type ApplicationSource, DEMO_APPLICATION } from "../application.js";
+import { type ApplicationSource, bundleApplication, DEMO_APPLICATION } from "../application.js";
 import { writeBuild } from "../output-folder.js";
 import { factoryBootloader, type Release, signRelease } from "../release.js";
 import { factoryImage } from "./factory.js";
-import { ramSize } from "./memory.js";
+import { type EngineChoice, editionOf, ramSize } from "./memory.js";
 import { compileNativeObjects, type NativeProgram } from "./native-program.js";
 import { type Part, PartMaker } from "./parts.js";
 import { withoutRomRam } from "./rom-ram.js";
 
-export interface ArmBuildOptions {
+export interface ArmBuildOptions extends EngineChoice {
   readonly board: Board;
   readonly mode: Mode;
   readonly keys: readonly TrustedKey[];
@@ -32,8 +32,6 @@ export interface ArmBuildOptions {
   readonly out: string;
   /** SFW alone, for the boot ROM to start. */
   readonly standalone?: boolean;
-  /** SFW without the engine. Boards with small slots have no other kind. */
-  readonly bytecode?: boolean;
   /** Also write a signed SFW, alone and with SBL. */
   readonly factory?: Release;
   /** The oldest release that this one may be installed over. */
@@ -53,16 +51,18 @@ export interface ArmBuild {
 }
 
 export async function buildArm(options: ArmBuildOptions): Promise<ArmBuild> {
-  const { board, out, factory, application = DEMO_APPLICATION } = options;
+  const { board, out, factory } = options;
   checkOptions(options);
+  const edition = options.standalone ? "full" : editionOf(board, options);
+  if (options.stack && edition === "sbl")
+    throw new UsageError("a bytecode-only image has SBL's stack: it cannot set one");
+  const application = await bundleApplication(options.application ?? DEMO_APPLICATION, edition);
   const toolchain = await ArmToolchain.find();
   const [compiler] = await Promise.all([BytecodeCompiler.open(toolchain), compileNativeObjects(toolchain, board.core)]);
   const chip = board.romVerify ? withoutRomRam(board.chip) : board.chip;
   const maker = new PartMaker(options, chip, toolchain, compiler);
   const sbl = options.standalone ? undefined : await maker.bootloader();
-  const sfw = await (sbl?.native
-    ? maker.firmware(application, sbl.native, options.bytecode)
-    : maker.standalone(application));
+  const sfw = await (sbl?.native ? maker.firmware(application, sbl.native) : maker.standalone(application));
 
   const parts = sbl ? [sbl, sfw] : [sfw];
   if (options.signer) parts[0] = { ...parts[0], bytes: signBootloader(board, parts[0].bytes, options.signer) };

@@ -1,13 +1,13 @@
 import { INFO_OFFSET } from "../../../common/info-block.js";
 import { hex } from "../../../hal/binary.js";
 import type { Chip, RamRegion } from "../../../hal/nxp/chip.js";
-import { codeRegion, cStackSize, dataRegion } from "./memory.js";
+import { codeRegion, dataRegion } from "./memory.js";
 
 /** Nothing is placed at address 0, where it could not be told from a null pointer. */
 const NULL_GUARD = 32;
 
 /** Flash has no end here: the build checks the size itself, to say by how much a program is too large. */
-export function linkerScript(chip: Chip, address: number): string {
+export function linkerScript(chip: Chip, address: number, stackSize: number): string {
   const nameOf = (region: RamRegion): string => `RAM${chip.ram.indexOf(region)}`;
   const data = nameOf(dataRegion(chip));
   const eachRegion = (line: (name: string, region: RamRegion) => string): string =>
@@ -32,7 +32,7 @@ SECTIONS {
     __heap_regions_end = .;
   } > FLASH
   /* First in its region, so that an overflow runs off the memory and not into a variable. */
-  .stack (NOLOAD) : { __stack_bottom = .; . += ${cStackSize(chip)}; __stack_top = .; } > ${data}
+  .stack (NOLOAD) : { __stack_bottom = .; . += ${stackSize}; __stack_top = .; } > ${data}
   .data : { __data_start = .; *(SORT_BY_ALIGNMENT(.data*)) . = ALIGN(4); __data_end = .; } > ${data} AT> FLASH
   .ramfunc : ALIGN(4) {
     __ramfunc_start = .; *(.ramfunc*) . = ALIGN(4); __ramfunc_end = .;

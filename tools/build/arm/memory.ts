@@ -1,10 +1,28 @@
 // How a program uses a board's RAM.
 
+import type { Board } from "../../../boards/board.js";
+import type { Edition } from "../../../engine/build/built-ins.js";
 import { SLOT_SIZE } from "../../../engine/build/machine.js";
 import type { Chip, RamRegion } from "../../../hal/nxp/chip.js";
+import type { StackNeeds } from "../application.js";
 
 const KIB = 1024;
 const SMALL_RAM = 128 * KIB;
+/** A slot smaller than this cannot hold the engine. */
+const NATIVE_SLOT_SIZE = 0x40000;
+/** For 200 nested calls. A call takes 7 slots, and one for each argument, variable and value that waits. */
+const DEEP_STACK_SLOTS = { small: 2560, roomy: 3584 };
+
+export interface EngineChoice {
+  /** SFW without the engine. Boards with small slots have no other kind. */
+  readonly bytecode?: boolean;
+  /** The stack of an SFW's own engine, in KiB. */
+  readonly stack?: number;
+}
+
+export function editionOf({ map }: Board, { bytecode }: EngineChoice): Edition {
+  return bytecode || map.slotSize < NATIVE_SLOT_SIZE ? "sbl" : "full";
+}
 
 /** What the engine claims at its start, and the steps by which that grows. In the order of `heapSizes` in machine.c. */
 export interface HeapSizes {
@@ -46,8 +64,18 @@ export function applicationHeap(chip: Chip): HeapSizes {
   return ramSize(chip) > SMALL_RAM ? ROOMY_HEAP : SMALL_PART_HEAP;
 }
 
-export function cStackSize(chip: Chip): number {
-  return ramSize(chip) > SMALL_RAM ? 16 * KIB : 12 * KIB;
+/** A bytecode-only image has what SBL gives it. */
+export function stackSlotsOf(chip: Chip, edition: Edition, needs: StackNeeds, stackKib?: number): number {
+  const { stackSlots } = applicationHeap(chip);
+  if (edition === "sbl") return stackSlots;
+  if (stackKib) return (stackKib * KIB) / SLOT_SIZE;
+  if (ramSize(chip) > SMALL_RAM) return needs.isRecursive || needs.isHosted ? DEEP_STACK_SLOTS.roomy : stackSlots;
+  return needs.isRecursive ? DEEP_STACK_SLOTS.small : stackSlots;
+}
+
+/** A call through a built-in or a generator takes this too, so it grows with a stack that the user has set. */
+export function cStackSize(chip: Chip, stackKib = 0): number {
+  return Math.max(ramSize(chip) > SMALL_RAM ? 16 * KIB : 12 * KIB, (stackKib * KIB) / 2);
 }
 
 export function initialHeapBytes({ chunkBytes, slots, stackSlots, spareKeys }: HeapSizes): number {

@@ -4,6 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { type BuildInfo, encodeInfo } from "../../../common/info-block.js";
 import { type ArmToolchain, KERNELS_FOLDER, PORT_FOLDER, parseSymbols } from "../../../engine/build/arm-toolchain.js";
+import { absentFiles, type Language, PLAIN_LANGUAGE } from "../../../engine/build/built-ins.js";
 import { rememberedOnce, sourcesOf } from "../../../engine/build/cache.js";
 import { engineFileNames } from "../../../engine/build/sources.js";
 import type { Chip } from "../../../hal/nxp/chip.js";
@@ -14,9 +15,6 @@ import { applicationHeap, type HeapSizes, heapSizeWords } from "./memory.js";
 const ENGINE_FLAGS = ["-march=armv7e-m", "-mtune=cortex-m7", "-include", "compact.h"];
 /** Most of the time goes here. The rest is compiled for size. */
 const HOT_FILES = ["xsMemory.c", "xsType.c"];
-/** The parser, and what serves only the built-ins that are left out. */
-const ABSENT_FILES =
-  /^xs(Atomics|BigInt|Code|Date|Lexical|Marshall|Module|Promise|Scope|Script|SourceMap|Syntaxical|Tree)\.c$/;
 const WARNINGS = ["-Wall", "-Werror=implicit-function-declaration"];
 /** After the stack and reset vectors. The zeros are reserved, and some boot headers use them. */
 const FAULT_VECTORS = "FFFFFF000FF0FF";
@@ -28,6 +26,8 @@ export interface NativeOptions {
   readonly romAssembly: string;
   readonly info: BuildInfo;
   readonly heap: HeapSizes;
+  readonly cStackSize: number;
+  readonly language: Language;
 }
 
 export interface NativeProgram {
@@ -45,32 +45,33 @@ export function compileNativeObjects(
   toolchain: ArmToolchain,
   core: Chip["core"],
   startupFlags: readonly string[] = [],
+  language = PLAIN_LANGUAGE,
 ): Promise<string[]> {
+  const ownFlags: Record<string, readonly string[]> = {
+    "startup.c": startupFlags,
+    "features.c": language.features.map((feature) => `-DWITH_${feature.toUpperCase()}`),
+  };
   const compileFolder = (folder: string, level: string): Promise<string>[] =>
     readdirSync(folder)
       .filter((name) => /\.[cS]$/.test(name))
       .sort()
       .map((name) =>
-        toolchain.compile(join(folder, name), [
-          `-mcpu=${core}`,
-          level,
-          "-g",
-          ...WARNINGS,
-          ...(name === "startup.c" ? startupFlags : []),
-        ]),
+        toolchain.compile(join(folder, name), [`-mcpu=${core}`, level, "-g", ...WARNINGS, ...(ownFlags[name] ?? [])]),
       );
   return Promise.all([
     ...compileFolder(PORT_FOLDER, "-Os"),
     ...compileFolder(KERNELS_FOLDER, "-O2"),
     ...engineFileNames(toolchain.engine)
-      .filter((name) => !ABSENT_FILES.test(name))
-      .map((name) => toolchain.compileEngine(name, [...ENGINE_FLAGS, HOT_FILES.includes(name) ? "-O2" : "-Os"])),
+      .filter((name) => !absentFiles(language).includes(name))
+      .map((name) =>
+        toolchain.compileEngine(name, [...ENGINE_FLAGS, HOT_FILES.includes(name) ? "-O2" : "-Os"], language.features),
+      ),
   ]);
 }
 
 export async function linkNativeProgram(toolchain: ArmToolchain, options: NativeOptions): Promise<NativeProgram> {
-  const objects = await compileNativeObjects(toolchain, options.chip.core, options.chip.startupFlags);
-  const script = linkerScript(options.chip, options.address);
+  const objects = await compileNativeObjects(toolchain, options.chip.core, options.chip.startupFlags, options.language);
+  const script = linkerScript(options.chip, options.address, options.cStackSize);
   const assembly = `${tables(options)}\n${options.romAssembly}`;
   const args = [`-mcpu=${options.chip.core}`, "-Tprogram.ld", "program.s", ...objects];
   const ownCode = sourcesOf("tools/build/arm/native-program.ts", "engine/build/arm-toolchain.ts");

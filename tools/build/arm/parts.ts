@@ -7,22 +7,27 @@ import { type BuildInfo, INFO_OFFSET } from "../../../common/info-block.js";
 import { encodePayload } from "../../../common/payload.js";
 import type { Target } from "../../../common/target.js";
 import type { ArmToolchain } from "../../../engine/build/arm-toolchain.js";
-import { type Edition, ENGINE_NAME } from "../../../engine/build/built-ins.js";
+import { ENGINE_NAME, SBL_LANGUAGE } from "../../../engine/build/built-ins.js";
 import type { BytecodeCompiler } from "../../../engine/build/compile.js";
 import type { Chip } from "../../../hal/nxp/chip.js";
 import { MAX_ROM_SIGNATURE_LENGTH } from "../../../hal/rom.js";
 import type { IspOptions } from "../../../sbl/isp/options.js";
 import { withTarget } from "../../image/target.js";
-import type { ApplicationSource } from "../application.js";
-import { applicationHeap, FRUGAL_HEAP, initialHeapBytes } from "./memory.js";
+import type { BundledApplication } from "../application.js";
+import {
+  applicationHeap,
+  cStackSize,
+  type EngineChoice,
+  FRUGAL_HEAP,
+  initialHeapBytes,
+  stackSlotsOf,
+} from "./memory.js";
 import { linkNativeProgram, type NativeProgram } from "./native-program.js";
 import { compileBootloader, compileFirmware } from "./scripts.js";
 
 export const HEADER_SIZE = 0x400;
 /** For the hash, an RSA-3072 signature, the key's hash and a security counter. */
 const TLV_ROOM = 512;
-/** A slot smaller than this cannot hold the engine. */
-const NATIVE_SLOT_SIZE = 0x40000;
 /** What SFW takes SBL's engine to be when SBL has no info block. */
 const NO_ENGINE = "none";
 
@@ -38,6 +43,7 @@ export interface Part {
 }
 
 type Product = Pick<BuildInfo, "mode" | "keys"> &
+  EngineChoice &
   Pick<Target, "needs"> & { readonly board: Board; readonly isp?: IspOptions };
 
 interface Linked {
@@ -63,34 +69,34 @@ export class PartMaker {
 
   async bootloader(): Promise<Part> {
     const program = await compileBootloader(this.#compiler, this.#product, this.#bootAddress + INFO_OFFSET);
-    return this.#bootable("sbl", await this.#link(program, "sbl", this.#bootAddress));
+    return this.#bootable("sbl", await this.#link(program, this.#bootAddress));
   }
 
-  async standalone(application: ApplicationSource): Promise<Part> {
+  async standalone(application: BundledApplication): Promise<Part> {
     const { board } = this.#product;
     // Without SBL nothing can be installed, and the slots are room for the program.
     const infoAddresses = [this.#bootAddress + INFO_OFFSET];
-    const program = await compileFirmware(this.#compiler, { ...board, drives: [] }, infoAddresses, application, "full");
+    const program = await compileFirmware(this.#compiler, { ...board, drives: [] }, infoAddresses, application);
     return {
-      ...this.#bootable("sfw", await this.#link(program, "full", this.#bootAddress)),
+      ...this.#bootable("sfw", await this.#link(program, this.#bootAddress, application)),
       capacity: board.map.customer.offset,
     };
   }
 
   /** The payload of an image for slot 1. */
-  async firmware(application: ApplicationSource, sbl: NativeProgram, bytecodeOnly = false): Promise<Part> {
+  async firmware(application: BundledApplication, sbl: NativeProgram): Promise<Part> {
     const { board, mode, needs } = this.#product;
     const target = { ...targetOf(board, mode), needs };
     const address = board.flash.base + board.map.slot1 + HEADER_SIZE;
     const tlvRoom = TLV_ROOM + (board.romVerify ? MAX_ROM_SIGNATURE_LENGTH : 0);
     const capacity = imageCapacity(board.map, board.flash, mode) - HEADER_SIZE - tlvRoom;
-    if (!bytecodeOnly && board.map.slotSize >= NATIVE_SLOT_SIZE) {
-      const program = await this.#compileFirmware(application, "full", [this.#bootAddress, address]);
-      const { native, ram } = await this.#link(program, "full", address);
+    if (application.language.edition === "full") {
+      const program = await this.#compileFirmware(application, [this.#bootAddress, address]);
+      const { native, ram } = await this.#link(program, address, application);
       return { name: "sfw", address, bytes: withTarget(native.bytes, target), capacity, ram, native };
     }
-    const program = await this.#compileFirmware(application, "sbl", [this.#bootAddress]);
-    const { loadedBytes } = this.#compiler.preload(program, "sbl");
+    const program = await this.#compileFirmware(application, [this.#bootAddress]);
+    const { loadedBytes } = this.#compiler.preload(program, SBL_LANGUAGE);
     const heap = applicationHeap(this.#chip);
     // What is loaded fills the first slots before it takes more.
     const ram = sbl.staticRam + Math.max(initialHeapBytes(heap), initialHeapBytes({ ...heap, slots: 0 }) + loadedBytes);
@@ -98,19 +104,21 @@ export class PartMaker {
   }
 
   /** It takes its mode and keys from the first of `infoOwners`, given by their vector tables, that has them. */
-  #compileFirmware(
-    application: ApplicationSource,
-    edition: Edition,
-    infoOwners: readonly number[],
-  ): Promise<Uint8Array> {
+  #compileFirmware(application: BundledApplication, infoOwners: readonly number[]): Promise<Uint8Array> {
     const infoAddresses = infoOwners.map((address) => address + INFO_OFFSET);
-    return compileFirmware(this.#compiler, this.#product.board, infoAddresses, application, edition);
+    return compileFirmware(this.#compiler, this.#product.board, infoAddresses, application);
   }
 
-  async #link(program: Uint8Array, edition: Edition, address: number): Promise<Linked> {
+  /** Without an application it is SBL. */
+  async #link(program: Uint8Array, address: number, application?: BundledApplication): Promise<Linked> {
     const { board, mode, keys } = this.#product;
-    const heap = edition === "sbl" ? FRUGAL_HEAP : applicationHeap(this.#chip);
-    const rom = this.#compiler.preload(program, edition);
+    const stack = application && this.#product.stack;
+    const language = application?.language ?? SBL_LANGUAGE;
+    const { edition } = language;
+    const heap = application
+      ? { ...applicationHeap(this.#chip), stackSlots: stackSlotsOf(this.#chip, edition, application.needs, stack) }
+      : FRUGAL_HEAP;
+    const rom = this.#compiler.preload(program, language);
     const native = await linkNativeProgram(this.#toolchain, {
       chip: this.#chip,
       address,
@@ -123,6 +131,8 @@ export class PartMaker {
         map: board.map,
       },
       heap,
+      cStackSize: cStackSize(this.#chip, stack),
+      language,
     });
     return { native, ram: native.staticRam + rom.tableBytes + initialHeapBytes(heap) };
   }

@@ -1,13 +1,13 @@
 // Compiles SBL or SFW for a board to bytecode.
-import type { BuildOptions } from "esbuild";
 import type { Board } from "../../../boards/board.js";
 import type { Mode } from "../../../common/flash-map.js";
-import type { Edition } from "../../../engine/build/built-ins.js";
-import type { Script } from "../../../engine/build/bytecode.js";
+import { type Language, SBL_LANGUAGE } from "../../../engine/build/built-ins.js";
 import type { BytecodeCompiler } from "../../../engine/build/compile.js";
-import { Refusal } from "../../../hal/refusal.js";
 import type { IspOptions } from "../../../sbl/isp/options.js";
-import { type ApplicationSource, bundleApplication } from "../application.js";
+import { checkLanguage } from "../analysis/check.js";
+import { splitSourceMap } from "../analysis/lines.js";
+import { parseScript, survey } from "../analysis/survey.js";
+import type { BundledApplication } from "../application.js";
 import { bundleEntry, type Entry, sourceFeatures } from "../entries.js";
 
 function entryOf(
@@ -38,7 +38,7 @@ export async function compileBootloader(
     ISP_FUSES: isp?.read || isp?.programFuses,
   };
   const entry = entryOf(board, "engine/sbl-entry.ts", [infoAddress], features, isp);
-  const script = await compileChecked(compiler, "sbl", (options) => bundleEntry(entry, options));
+  const script = await compiler.compile(`"use strict";${await bundleChecked(entry, SBL_LANGUAGE)}`);
   return compiler.link(script, { classesOnly: true });
 }
 
@@ -46,37 +46,23 @@ export async function compileFirmware(
   compiler: BytecodeCompiler,
   board: Board,
   infoAddresses: readonly number[],
-  application: ApplicationSource,
-  edition: Edition,
+  { load, runtime, language, needsPins }: BundledApplication,
 ): Promise<Uint8Array> {
-  const entry = entryOf(board, "engine/sfw-entry.ts", infoAddresses, sourceFeatures(board));
-  const load = await compileChecked(
-    compiler,
-    edition,
-    async (options) => `(${await bundleApplication(application, options)})`,
-  );
-  const firmware = await compileChecked(
-    compiler,
-    edition,
-    async (options) => `${await bundleEntry(entry, options)}(null)`,
-  );
-  return compiler.link(compiler.withArgument(firmware, load));
+  const entry = entryOf(board, "engine/sfw-entry.ts", infoAddresses, {
+    ...sourceFeatures(board),
+    DEVICE_IO: needsPins,
+  });
+  const firmware = await compiler.compile(`"use strict";${await bundleChecked({ ...entry, runtime }, language)}(null)`);
+  return compiler.link(compiler.withArgument(firmware, await compiler.compile(`"use strict";(${load})`)));
 }
 
-/** `expressionOf` bundles what is to be compiled. */
-async function compileChecked(
-  compiler: BytecodeCompiler,
-  edition: Edition,
-  expressionOf: (options: BuildOptions) => Promise<string>,
-): Promise<Script> {
-  const textOf = async (minify: boolean): Promise<string> => `"use strict";${await expressionOf({ minify })}`;
-  const script = await compiler.compile(await textOf(true));
-  const absent = compiler.findAbsentUse(script, edition);
-  if (!absent) return script;
-  // Unminified, a bundle names each file in a comment above its code.
-  const text = await textOf(false);
-  const line = compiler.findAbsentUse(await compiler.compile(text, true), edition)?.line ?? 0;
-  const comment = text.split("\n", line).findLast((above) => above.startsWith("  // "));
-  const place = comment ? `${comment.slice(5)}: ` : "";
-  throw new Refusal(`cannot build: ${place}the board's engine has no ${absent.what}; docs/engine.md lists what it has`);
+/** The code of a user's board is in it, and may use what the engine lacks. */
+async function bundleChecked(entry: Entry, language: Language): Promise<string> {
+  const { code, locate } = splitSourceMap(await bundleEntry(entry, { sourcemap: "inline", sourcesContent: false }));
+  const found = survey(parseScript(code, "script"));
+  // sfw/runtime uses these only where the one or the other is there.
+  for (const name of ["xsbootRunJobs", ...(entry.runtime?.includes("Promise") ? ["Promise"] : [])])
+    found.optional.add(name);
+  checkLanguage(found, language, locate, false);
+  return code;
 }
