@@ -49,6 +49,7 @@ export function compileNativeObjects(
 ): Promise<string[]> {
   const ownFlags: Record<string, readonly string[]> = {
     "startup.c": startupFlags,
+    "exits.c": startupFlags,
     "features.c": language.features.map((feature) => `-DWITH_${feature.toUpperCase()}`),
   };
   const compileFolder = (folder: string, level: string): Promise<string>[] =>

@@ -23,7 +23,7 @@ import {
   stackSlotsOf,
 } from "./memory.js";
 import { linkNativeProgram, type NativeProgram } from "./native-program.js";
-import { compileBootloader, compileFirmware } from "./scripts.js";
+import { compileBootloader, compileCheckup, compileFirmware } from "./scripts.js";
 
 export const HEADER_SIZE = 0x400;
 /** For the hash, an RSA-3072 signature, the key's hash and a security counter. */
@@ -72,6 +72,12 @@ export class PartMaker {
     return this.#bootable("sbl", await this.#link(program, this.#bootAddress));
   }
 
+  /** It takes SBL's place and engine, with the heap that the drives need. */
+  async checkup(): Promise<Part> {
+    const program = await compileCheckup(this.#compiler, this.#product.board, this.#bootAddress + INFO_OFFSET);
+    return this.#bootable("sbl", await this.#link(program, this.#bootAddress, undefined, applicationHeap(this.#chip)));
+  }
+
   async standalone(application: BundledApplication): Promise<Part> {
     const { board } = this.#product;
     // Without SBL nothing can be installed, and the slots are room for the program.
@@ -110,14 +116,19 @@ export class PartMaker {
   }
 
   /** Without an application it is SBL. */
-  async #link(program: Uint8Array, address: number, application?: BundledApplication): Promise<Linked> {
+  async #link(
+    program: Uint8Array,
+    address: number,
+    application?: BundledApplication,
+    sblHeap = FRUGAL_HEAP,
+  ): Promise<Linked> {
     const { board, mode, keys } = this.#product;
     const stack = application && this.#product.stack;
     const language = application?.language ?? SBL_LANGUAGE;
     const { edition } = language;
     const heap = application
       ? { ...applicationHeap(this.#chip), stackSlots: stackSlotsOf(this.#chip, edition, application.needs, stack) }
-      : FRUGAL_HEAP;
+      : sblHeap;
     const rom = this.#compiler.preload(program, language);
     const native = await linkNativeProgram(this.#toolchain, {
       chip: this.#chip,

@@ -42,6 +42,17 @@ export async function compileBootloader(
   return compiler.link(script, { classesOnly: true });
 }
 
+export async function compileCheckup(
+  compiler: BytecodeCompiler,
+  board: Board,
+  infoAddress: number,
+): Promise<Uint8Array> {
+  const entry = entryOf(board, "engine/checkup/entry.ts", [infoAddress], sourceFeatures(board));
+  const product = { ...entry.product, name: board.name, ram: board.chip.ram };
+  const code = await bundleChecked({ ...entry, product }, SBL_LANGUAGE);
+  return compiler.link(await compiler.compile(`"use strict";${code}`));
+}
+
 export async function compileFirmware(
   compiler: BytecodeCompiler,
   board: Board,
