@@ -5,6 +5,7 @@ import { printable } from "../hal/console.js";
 import { messageOf } from "../hal/refusal.js";
 import type { Task } from "../hal/task.js";
 import type { AppContext, Application } from "./application.js";
+import { framesOf } from "./runtime/stack.js";
 import { Scheduler } from "./scheduler.js";
 import { readLastFailure, Supervisor } from "./supervisor.js";
 import { Updater } from "./updater.js";
@@ -130,6 +131,7 @@ export function startFirmware(
         return Math.min(scheduler.step(), MAX_SLEEP_MS);
       } catch (error) {
         context.log(`Fatal: ${messageOf(error)}`);
+        for (const frame of framesOf(error)) context.log(`  at ${frame}`);
         return supervisor.fail(messageOf(error));
       }
     },

@@ -1,5 +1,6 @@
 // A power cut at every flash operation of a user's update. The update runs once; each cut starts from a snapshot.
 
+import type { Region } from "../../hal/flash.js";
 import type { FlashArray, FlashOperation } from "../../hal/mock/flash-array.js";
 import { messageOf } from "../../hal/refusal.js";
 import { type Cut, cutAt, tornCut } from "../sim/cuts.js";
@@ -22,13 +23,14 @@ interface Case extends Cut, Pick<Step, "allowed"> {
 const CASES_PER_GUARD = 16;
 
 export function sweep(setup: Setup, start: FlashArray, disks: Disks, options: SweepOptions): { cuts: number } {
-  const steps = recordSteps(setup, start, disks);
+  const steps = recordSteps(setup, start, disks, options.script);
   const quick = trustingSandbox();
   const careful = nodeSandbox();
   let cuts = 0;
-  for (const cases of batchesOf(steps, start, options)) {
+  for (const cases of batchesOf(steps, start, options, setup.board.map.customer)) {
     const recoveries: Run[] = [];
-    careful.guard(() => {
+    // The emulator ends a hang itself, and takes longer than the guard allows.
+    (setup.execute ? quick : careful).guard(() => {
       for (const { array } of cases) recoveries.push(powerOn(setup, array.copy(), quick, {}));
     });
     for (const [index, cut] of cases.entries()) {
@@ -47,7 +49,12 @@ export function sweep(setup: Setup, start: FlashArray, disks: Disks, options: Sw
   return { cuts };
 }
 
-function* batchesOf(steps: readonly Step[], start: FlashArray, options: SweepOptions): Generator<Case[]> {
+function* batchesOf(
+  steps: readonly Step[],
+  start: FlashArray,
+  options: SweepOptions,
+  customer: Region,
+): Generator<Case[]> {
   const { tears = 1, seed: firstSeed = 0, replay } = options;
   const seedsFor = (count: number): (number | undefined)[] => {
     if (replay) return count === replay.operation ? [replay.seed] : [];
@@ -57,7 +64,9 @@ function* batchesOf(steps: readonly Step[], start: FlashArray, options: SweepOpt
   const cases: Case[] = [];
   for (const [index, { operation, allowed }] of steps.entries()) {
     const count = index + 1;
-    for (const seed of seedsFor(count)) {
+    const isLeftOut =
+      options.only && !(operation.offset >= customer.offset && operation.offset < customer.offset + customer.size);
+    for (const seed of isLeftOut ? [] : seedsFor(count)) {
       cases.push({ ...cutAt(array, operation, count, seed), allowed, replay: { operation: count, seed } });
       if (cases.length === CASES_PER_GUARD) yield cases.splice(0);
     }
@@ -66,7 +75,7 @@ function* batchesOf(steps: readonly Step[], start: FlashArray, options: SweepOpt
   yield cases;
 }
 
-function recordSteps(setup: Setup, start: FlashArray, disks: Disks): Step[] {
+function recordSteps(setup: Setup, start: FlashArray, disks: Disks, script: SweepOptions["script"]): Step[] {
   const steps: Step[] = [];
   // The steps between one settled image and the next share a set, since a cut among them may end on either.
   let allowed = new Set([powerOn(setup, start.copy(), RUNS_NOTHING, { boots: 2 }).version]);
@@ -83,8 +92,8 @@ function recordSteps(setup: Setup, start: FlashArray, disks: Disks): Step[] {
     allowed.add(booted);
     allowed = new Set([booted]);
   };
-  const { events } = powerOn(setup, start.copy(), nodeSandbox(), { disks, prepare, onEvent });
-  if (!events.some((event) => event.event === "boot" && event.type !== "none")) {
+  const { events } = powerOn(setup, start.copy(), nodeSandbox(), { disks, prepare, onEvent, script });
+  if (!script && !events.some((event) => event.event === "boot" && event.type !== "none")) {
     const reason = events.find((event) => event.event === "rejected")?.reason;
     throw new Error(`there is no update to cut: ${reason ?? "flash an image, and plug in a disk with a newer one"}`);
   }

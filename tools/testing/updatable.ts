@@ -27,12 +27,13 @@ export async function checkUpdatable(
   start: FlashArray,
   drives: readonly DriveKind[],
   key: SignOptions["key"],
+  build = (application: string): Promise<Uint8Array> => buildSimPayload(application, { drives }),
 ): Promise<{ cases: string[] }> {
   if (setup.mode === "single") throw new Error("in single mode only ISP can replace the release");
   if (drives.length === 0) throw new Error("the check offers its update on a disk, and `sources` names none");
   const { id, image, target } = releaseIn(setup, start);
   const sign = async (application: string, step: number): Promise<Uint8Array> =>
-    signImage(await buildSimPayload(application, { drives }), {
+    signImage(await build(application), {
       key,
       target: { ...target, needs: undefined },
       securityCounter: image.securityCounter,
@@ -59,11 +60,12 @@ export async function checkUpdatable(
     return offer(array, good);
   };
   cases["after a power cut in the update's trial"] = (array) => {
-    let board: MockBoard;
+    let flash: MockBoard["flash"];
     const onEvent: PowerOptions["onEvent"] = (event) => {
-      if (event.event === "boot" && event.type === "test") board.processor.halt({ reason: "power-cut" });
+      // The next operation is the confirm.
+      if (event.event === "boot" && event.type === "test") flash.powerCut = { operation: flash.operations + 1 };
     };
-    offer(array, good, { prepare: (mock) => (board = mock), onEvent });
+    offer(array, good, { prepare: (mock) => (flash = mock.flash), onEvent });
     return offer(array, good);
   };
 
