@@ -2,8 +2,8 @@
 import type { Mode } from "../common/flash-map.js";
 import type { DriveKind } from "../hal/drive.js";
 import type { Region } from "../hal/flash.js";
+import type { FlashPart } from "../hal/nxp/chip.js";
 import type { ChipName } from "../hal/nxp/chips/index.js";
-import type { FlashPart } from "../hal/nxp/flash-parts.js";
 
 export type { Attach } from "../hal/nxp/board-support.js";
 export type { FlashPart };

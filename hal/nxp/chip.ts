@@ -2,7 +2,6 @@
 import type { FuseFacts } from "../fuses.js";
 import type { Attach, BoardSupport } from "./board-support.js";
 import type { Bus } from "./bus.js";
-import type { FlashKind } from "./flash-parts.js";
 import type { PadBank } from "./pads.js";
 import type { SecurityFuses } from "./security.js";
 import type { CardWiring, ConsoleWiring, FlashWiring, UdiskWiring } from "./wiring.js";
@@ -42,6 +41,32 @@ export interface MbiFacts {
 }
 
 export type BootRomFacts = HabFacts | MbiFacts;
+
+/** With three address bytes. The defaults are what ISSI's, Adesto's and Winbond's parts all understand. */
+export interface QuadCommands {
+  /** With the address and the data on four lines: 0xEB. */
+  readonly read?: number;
+  /** Of that read, at 100 MHz, the mode bits included: 6. */
+  readonly dummyCycles?: number;
+  /** Of 4 KiB: 0x20. */
+  readonly eraseSector?: number;
+  /** Of 64 KiB: 0xD8. */
+  readonly eraseBlock?: number;
+  /** Of 256 bytes, on one line: 0x02. */
+  readonly program?: number;
+}
+
+export type FlashPart =
+  /** Quad SPI NOR. */
+  | { readonly kind: "quad"; readonly size: number; readonly commands?: QuadCommands }
+  /** The S26KS512S and its like. */
+  | { readonly kind: "hyper"; readonly size: number }
+  /** The MX25UM51345G and its like: at double data rate on port A, or at single rate on port B. `reset` names a pad. */
+  | { readonly kind: "octal-ddr" | "octal-sdr"; readonly size: number; readonly reset: string }
+  /** In the chip's own package. */
+  | { readonly kind: "internal" };
+
+export type FlashKind = FlashPart["kind"];
 
 /** The first and the last. */
 export type Range = readonly [number, number];

@@ -1,35 +1,11 @@
 // The kinds of flash that a board can have, and the FCB that each takes. Used at build time only.
+
 import type { FlashGeometry } from "../flash.js";
+import type { FlashPart, QuadCommands } from "./chip.js";
 import { type FlashConfig, SAFE_CONFIG_FREQUENCY } from "./fcb.js";
 import * as lut from "./flexspi-lut.js";
 import { hyperFlashConfig } from "./imxrt/hyperflash.js";
 import { octalConfig } from "./m33/boot-image.js";
-
-/** With three address bytes. The defaults are what ISSI's, Adesto's and Winbond's parts all understand. */
-export interface QuadCommands {
-  /** With the address and the data on four lines: 0xEB. */
-  readonly read?: number;
-  /** Of that read, at 100 MHz, the mode bits included: 6. */
-  readonly dummyCycles?: number;
-  /** Of 4 KiB: 0x20. */
-  readonly eraseSector?: number;
-  /** Of 64 KiB: 0xD8. */
-  readonly eraseBlock?: number;
-  /** Of 256 bytes, on one line: 0x02. */
-  readonly program?: number;
-}
-
-export type FlashPart =
-  /** Quad SPI NOR. */
-  | { readonly kind: "quad"; readonly size: number; readonly commands?: QuadCommands }
-  /** The S26KS512S and its like. */
-  | { readonly kind: "hyper"; readonly size: number }
-  /** The MX25UM51345G and its like: at double data rate on port A, or at single rate on port B. `reset` names a pad. */
-  | { readonly kind: "octal-ddr" | "octal-sdr"; readonly size: number; readonly reset: string }
-  /** In the chip's own package. */
-  | { readonly kind: "internal" };
-
-export type FlashKind = FlashPart["kind"];
 
 /** What commands with three address bytes reach. */
 export const MAX_QUAD_SIZE = 0x1000000;

@@ -1,8 +1,8 @@
 // The root manifest's build on the desktop. With no keys to trust, it has nothing to do but to tell a story.
 
-import { finishRun, printLine } from "../../hal/moddable/desktop/natives.js";
 import { messageOf } from "../../hal/refusal.js";
 import { settings } from "../settings.js";
+import { finishRun, printLine } from "./drivers/natives.js";
 import { desktopParts } from "./parts.js";
 import startUpdater from "./sfw.js";
 import { newSigner } from "./signer.js";

@@ -1,8 +1,8 @@
 import type { BoardFacts } from "../../boards/board.js";
-import { printLine } from "../../hal/moddable/desktop/natives.js";
-import { nativeBytes, openCrypto } from "../../hal/moddable/kernels.js";
+import { nativeBytes, openCrypto } from "../kernels/index.js";
 import { settings } from "../settings.js";
 import type { DesktopOptions } from "./board.js";
+import { printLine } from "./drivers/natives.js";
 
 export function desktopParts(): { board: BoardFacts; real: DesktopOptions["real"] } {
   const { boardName = "evkmimxrt1060" } = settings;

@@ -1,11 +1,11 @@
 // The updater on the desktop: the user's keys and application, on a board of mocks, in real time.
 import type { Directory } from "embedded:storage/files";
 import { keepStepping, openClock } from "../../hal/moddable/clock.js";
-import { fileDisk } from "../../hal/moddable/desktop/file-disk.js";
 import { startFirmware } from "../../sfw/firmware.js";
 import { configuredApplication, configuredInfo, defaultExportOf, settings } from "../settings.js";
 import { configuredSources } from "../sources.js";
 import { DesktopBoard } from "./board.js";
+import { fileDisk } from "./drivers/file-disk.js";
 import { desktopParts } from "./parts.js";
 import { newSigner } from "./signer.js";
 import { standInImage } from "./stand-in.js";

@@ -2,7 +2,7 @@ import Curve from "curve";
 import ECDSA from "ecdsa";
 import RNG from "rng";
 import { type Kernels, sha256 } from "../../common/signature.js";
-import { fillRandom } from "../../hal/moddable/desktop/natives.js";
+import { fillRandom } from "./drivers/natives.js";
 import type { Signer } from "./stand-in.js";
 
 const SECRET_LENGTH = 31;

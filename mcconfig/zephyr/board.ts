@@ -4,11 +4,11 @@ import storage from "embedded:storage/flash";
 import type { Hal } from "../../hal/hal.js";
 import { openClock } from "../../hal/moddable/clock.js";
 import { openPartitionedFlash } from "../../hal/moddable/flash.js";
-import { nativeBytes, openCrypto } from "../../hal/moddable/kernels.js";
 import { BAUD_RATE, SerialPort } from "../../hal/moddable/serial.js";
-import type { OpenChip } from "../../hal/moddable/zephyr/chip.js";
-import { bus, isDebugBuild, jump, reset } from "../../hal/moddable/zephyr/natives.js";
+import { nativeBytes, openCrypto } from "../kernels/index.js";
 import { defaultExportOf, settings, type ZephyrSettings } from "../settings.js";
+import type { OpenChip } from "./drivers/chip.js";
+import { bus, isDebugBuild, jump, reset } from "./drivers/natives.js";
 
 export function zephyrSettings(): ZephyrSettings {
   const { zephyr, boardName } = settings;

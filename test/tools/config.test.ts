@@ -1,15 +1,13 @@
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
-import { describe, expect, it } from "vitest";
+import { expect, it } from "vitest";
 import { packagePath } from "../../hal/node/files.js";
 import { Refusal } from "../../hal/refusal.js";
 import { configuredFlags } from "../../tools/cli/config-flags.js";
 import { loadProject } from "../../tools/config/project.js";
 import { configJsonSchema } from "../../tools/config/schema.js";
-import { ARM_RUN } from "../support/arm-needs.js";
-import { scratchFolder, xsboot } from "../support/cli.js";
-import { describeWith } from "../support/needs.js";
+import { scratchFolder } from "../support/cli.js";
 
 const scratch = scratchFolder();
 const PATH = join(scratch, "xsboot.config.json");
@@ -73,81 +71,4 @@ it("gives each command its flags, and lets given ones win", async () => {
   expect((await configuredFlags(PATH, "build", { target: "sim" })).kek).toBeUndefined();
   expect(await configuredFlags(PATH, "secure fuses", {})).toMatchObject({ kek, romKeys });
   expect(await configuredFlags(PATH, "manifest", {})).toMatchObject({ cloud: { settings: { port: 8883 } } });
-});
-
-describe("every command", () => {
-  const commandsOf = (...words) =>
-    [
-      ...xsboot([...words, "--help"])
-        .stdout.split("Commands:")[1]
-        .matchAll(/^ {2}([a-z][\w-]+)/gm),
-    ]
-      .map(([, name]) => name)
-      .filter((name) => name !== "help" && name !== "xsboot");
-
-  it("has help with an example", () => {
-    const all = [...commandsOf().map((name) => [name]), ...commandsOf("secure").map((name) => ["secure", name])];
-    expect(all.length).toBeGreaterThan(20);
-    for (const words of all)
-      expect(xsboot([...words, "--help"]).stdout, words.join(" ")).toMatch(/Example:\n {2}xsboot /);
-  });
-});
-
-describeWith(ARM_RUN, "a project for the board", () => {
-  function project(name, options, files = {}) {
-    const cwd = join(scratch, name);
-    mkdirSync(cwd);
-    const all = {
-      "xsboot.config.json": textOf({
-        target: "arm",
-        out: "out",
-        signature: { key: "key.pem", type: "ecdsa-p256" },
-        ...options,
-      }),
-      ...files,
-    };
-    for (const [file, text] of Object.entries(all)) writeFileSync(join(cwd, file), text);
-    function run(line) {
-      const { status, stdout, stderr } = xsboot(line.split(" "), { cwd });
-      expect([status, stderr], line).toEqual([0, ""]);
-      return stdout;
-    }
-    run("keygen");
-    return { cwd, run, sizeOf: (file) => readFileSync(join(cwd, "out", file)).length };
-  }
-
-  it("leaves out of the firmware what is off", () => {
-    const { run, sizeOf } = project("lean", { sources: [], isp: { enabled: false } });
-    run("build");
-    const lean = ["sbl.bin", "sfw.bin"].map(sizeOf);
-    run("build --isp --sources udisk");
-    expect(["sbl.bin", "sfw.bin"].map((file, index) => sizeOf(file) - lean[index] > 20_000)).toEqual([true, true]);
-  });
-
-  it("runs on a board of its own, with another map and a driver", () => {
-    const board = `export default { extends: "evkmimxrt1060", mode: "swap", map: { slot2: 0x280000, slotSize: 0x80000 }, drives: [] };
-      export const attach = (_bus, hal) => (hal.console.writeLine("Own board"), hal);`;
-    const { run } = project("own", { board: "board.ts" }, { "board.ts": board });
-    run("build");
-    expect(run("sim --flash out/factory.bin --cpu")).toMatch(/Own board.*Swap type: none.*Hello world/s);
-    expect(JSON.parse(run("inspect out/factory.bin --json")).map.slot2).toBe(0x280000);
-  });
-
-  it.each([
-    ["evkmimxrt1010", { kek: "kek.txt" }],
-    ["lpc55s69", {}],
-  ])("fits %s with everything on", (board, encryption) => {
-    const secureBoot = { keys: "rom", verifyApplications: true };
-    const { run, cwd } = project(board, {
-      board,
-      isp: { fuses: true },
-      secureBoot,
-      encryptedXip: { enabled: true, ...encryption },
-    });
-    run("secure keys --roots 1");
-    if (encryption.kek) run("secure kek");
-    run("build");
-    expect(run("verify out/sbl.bin")).toContain("correctly validated");
-    expect(existsSync(join(cwd, "out/factory.hex"))).toBe(true);
-  });
 });

@@ -6,11 +6,11 @@ import { packagePath } from "../../hal/node/files.js";
 
 /** The C behind a module's native functions. */
 const NATIVE_FILES: Readonly<Record<string, readonly string[]>> = {
-  "hal/moddable/kernels.ts": ["hal/moddable/xsboot-natives.c", "hal/moddable/xsboot-kernels.c"],
-  "hal/moddable/desktop/natives.ts": ["hal/moddable/desktop/xsboot-desktop.c"],
-  "hal/moddable/zephyr/natives.ts": ["hal/moddable/zephyr/xsboot-zephyr.c"],
-  "hal/moddable/zephyr/sd.ts": ["hal/moddable/zephyr/xsboot-sd.c"],
-  "hal/moddable/zephyr/link.ts": ["hal/moddable/zephyr/xsboot-link.c", "hal/moddable/zephyr/modTImer.h"],
+  "mcconfig/kernels/index.ts": ["mcconfig/kernels/xsboot-natives.c", "mcconfig/kernels/xsboot-kernels.c"],
+  "mcconfig/desktop/drivers/natives.ts": ["mcconfig/desktop/drivers/xsboot-desktop.c"],
+  "mcconfig/zephyr/drivers/natives.ts": ["mcconfig/zephyr/drivers/xsboot-zephyr.c"],
+  "mcconfig/zephyr/drivers/sd.ts": ["mcconfig/zephyr/drivers/xsboot-sd.c"],
+  "mcconfig/zephyr/drivers/link.ts": ["mcconfig/zephyr/drivers/xsboot-link.c", "mcconfig/zephyr/drivers/modTImer.h"],
 };
 
 /** XS finds a relative import by the importer's name, so names follow the folders. The prefix keeps them apart. */

@@ -30,7 +30,7 @@ function matches(source: string): ListedFile[] {
   const folder = dirname(source);
   const wanted = basename(source);
   const star = wanted.lastIndexOf("*");
-  return (existsSync(folder) ? readdirSync(folder).sort() : []).flatMap((file) => {
+  return (existsSync(folder) && statSync(folder).isDirectory() ? readdirSync(folder).sort() : []).flatMap((file) => {
     const extension = file.endsWith(".d.ts") ? ".d.ts" : extname(file);
     const name = file.slice(0, file.length - extension.length);
     const isMatch = star < 0 ? name === wanted || file === wanted : name.startsWith(wanted.slice(0, star));

@@ -1,8 +1,0 @@
-import type { Bus } from "../../nxp/bus.js";
-import { lpc55Watchdog } from "../../nxp/m33/lpc55.js";
-import { wwdt } from "../../nxp/m33/wwdt.js";
-import type { Chip } from "./chip.js";
-
-export default function openLpc55(bus: Bus): Chip {
-  return { watchdog: wwdt(bus, lpc55Watchdog()) };
-}
