@@ -1,6 +1,6 @@
 import { defineConfig } from "vitest/config";
 
-const SLOW = "test/**/*.slow.test.ts";
+const SLOW = "{test,examples}/**/*.slow.test.ts";
 
 export default defineConfig({
   test: {
@@ -10,7 +10,10 @@ export default defineConfig({
     testTimeout: 300_000,
     hookTimeout: 600_000,
     projects: [
-      { extends: true, test: { name: "quick", include: ["test/**/*.test.ts"], exclude: [SLOW] } },
+      {
+        extends: true,
+        test: { name: "quick", include: ["{test,examples}/**/*.test.ts"], exclude: [SLOW, "**/node_modules/**"] },
+      },
       { extends: true, test: { name: "slow", include: [SLOW] } },
     ],
   },

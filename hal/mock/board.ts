@@ -45,7 +45,7 @@ export class MockBoard {
   readonly processor = new MockProcessor();
   readonly clock = new VirtualClock(this.processor);
   readonly watchdog = new MockWatchdog(this.processor, this.clock);
-  readonly resets = new MockResets(this.processor, this.clock);
+  readonly resets = new MockResets(this.processor);
   readonly cables = new MockCables(this.processor, this.clock);
   readonly pins = new MockPins();
   /** In the order of the pinout. */

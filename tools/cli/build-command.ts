@@ -63,6 +63,9 @@ interface BuildFlags extends RomFlags, EngineFlags, IspFlags {
   readonly sources?: readonly Source[];
   readonly encryptedXip?: boolean;
   readonly bytecode?: boolean;
+  readonly stack?: number;
+  /** From the configuration alone: a simulator's build takes on the limits of SBL's engine. */
+  readonly isLikeBytecode?: boolean;
   readonly standalone?: boolean;
   readonly out: string;
   readonly vid?: string;
@@ -94,6 +97,7 @@ export function addBuildCommand(program: Command): void {
     .option("--sources <list>", "udisk,sd,aws,aliyun or none (default: all that the board and target have)", sourceList)
     .option("--encrypted-xip", "arm: for a part that decrypts its flash; --kek implies it, and PRINCE needs none")
     .option("--bytecode", "arm: a small SFW that runs on SBL's engine")
+    .option("--stack <kib>", "the stack of SFW's own engine, from 16 to 1024", wholeNumber(16, 1024))
     .option("--standalone", "arm: an SFW that the boot ROM starts, with no SBL and no updates")
     .option("--no-bytecode", "override the configuration")
     .option("--no-standalone", "override the configuration")
@@ -144,7 +148,7 @@ async function build(flags: BuildFlags): Promise<void> {
   if (flags.target === "sim") await buildForSimulator({ ...flags, board }, mode, clouds, release, signer);
   else {
     const { buildArm } = await import("../build/arm/index.js");
-    const { app: application, out, bytecode } = flags;
+    const { app: application, out, bytecode, stack } = flags;
     const isp = flags.isp === false ? undefined : ispOptionsOf(flags, "arm");
     const needs = leastVersionOf(flags.dependencies);
     const options = {
@@ -156,6 +160,7 @@ async function build(flags: BuildFlags): Promise<void> {
       application,
       out,
       bytecode,
+      stack,
       standalone,
     };
     const work = buildArm({ ...options, factory: release, signer });
@@ -197,8 +202,9 @@ async function buildForSimulator(
   const { board, app = DEMO_APPLICATION, out } = flags;
   if (flags.bytecode || flags.standalone) throw new UsageError("--bytecode and --standalone go with --target arm");
   const capacity = imageCapacity(board.map, board.flash, mode) - SIGNING_OVERHEAD;
+  const like = { board, bytecode: flags.isLikeBytecode, stack: flags.stack };
   const target = { ...targetOf(board, flags.mode), needs: leastVersionOf(flags.dependencies) };
-  const payload = withTarget(await buildSimPayload(app, { drives: board.drives, clouds }), target);
+  const payload = withTarget(await buildSimPayload(app, { drives: board.drives, clouds }, like), target);
   if (payload.length > capacity) {
     throw new Refusal(`the application takes ${payload.length} bytes, and a slot of ${board.name} holds ${capacity}`);
   }

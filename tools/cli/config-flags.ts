@@ -80,9 +80,13 @@ function flagsOf({ config, board, cloud, pathOf }: Project, command: string, giv
         ...forBoard,
         target,
         sources,
+        stack: config.stack,
+        isLikeBytecode: bytecode,
         signatureType: given.key ? undefined : signature.type,
       };
     }
+    case "monitor":
+      return { app: pathIfAny(config.app) };
     case "manifest":
       return { ...device, ...isp, cloud, sources: config.sources, out: pathIfAny(config.out) };
     case "sim":

@@ -31,10 +31,11 @@ export function keysOption(description: string): Option {
   return new Option("-k, --key <file>", description).argParser((path, earlier: string[] = []) => [...earlier, path]);
 }
 
-export function wholeNumber(least: number): (text: string) => number {
+export function wholeNumber(least: number, most = 0xffffffff): (text: string) => number {
   return (text) => {
     const value = /^(\d+|0x[\da-f]+)$/i.test(text) ? Number(text) : Number.NaN;
-    if (!(value >= least && value <= 0xffffffff)) throw new InvalidArgumentError(`Give a whole number from ${least}.`);
+    if (!(value >= least && value <= most))
+      throw new InvalidArgumentError(`Give a whole number from ${least}${most < 0xffffffff ? ` to ${most}` : ""}.`);
     return value;
   };
 }

@@ -14,6 +14,7 @@ import { addInspectCommand } from "./inspect-command.js";
 import { addIspCommand } from "./isp-command.js";
 import { addManifestCommand } from "./manifest-command.js";
 import { addMcconfigCommand } from "./mcconfig-command.js";
+import { addMonitorCommand } from "./monitor-command.js";
 import { addProjectCommands } from "./project-commands.js";
 import { addSecureCommand } from "./secure-command.js";
 import { addSimCommand } from "./sim-command.js";
@@ -38,6 +39,7 @@ function newProgram(): Command {
   addSimCommand(program);
   addIspCommand(program);
   addFlashCommand(program);
+  addMonitorCommand(program);
   addCloudCommand(program);
   addSecureCommand(program);
   addDemoCommand(program);
@@ -63,12 +65,12 @@ export async function main(args: readonly string[]): Promise<number> {
   }
 }
 
+/** One line, but for a list of places in the user's files. */
 function report(message: string): void {
-  process.stderr.write(
-    `xsboot: ${message
-      .trim()
-      .split(/\s*\n\s*/)
-      .map(printable)
-      .join(" ")}\n`,
-  );
+  const lines = message
+    .trim()
+    .split(/\s*\n\s*/)
+    .map(printable);
+  const text = lines.reduce((joined, line) => joined + (/^[^\s:][^:]*:\d+: /.test(line) ? "\n  " : " ") + line);
+  process.stderr.write(`xsboot: ${text}\n`);
 }

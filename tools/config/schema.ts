@@ -5,6 +5,8 @@ import { KEY_TYPES } from "../image/keys.js";
 import { parseSize, SIZE_WITH_UNIT } from "../image/size.js";
 
 export const CONFIG_FORMAT = 1;
+const MIN_STACK_KIB = 16;
+const MAX_STACK_KIB = 1024;
 const MAX_WORD = 0xffffffff;
 
 /** JSON has no hexadecimal numbers, and a flash map is unreadable without them. */
@@ -112,6 +114,7 @@ export const configSchema = z
         .describe("OTFAD's scrambling of the KEK"),
     }),
     bytecode: z.boolean().describe("A small SFW that runs on SBL's engine"),
+    stack: z.int().min(MIN_STACK_KIB).max(MAX_STACK_KIB).describe("The stack of SFW's own engine, in KiB"),
     standalone: z.boolean().describe("An SFW that the boot ROM starts, with no SBL"),
   })
   .partial()

@@ -34,7 +34,7 @@ export async function openVirtualBoard(options: BoardOptions): Promise<VirtualBo
   const key = generateKey("ecdsa-p256");
   const keys = [trustedKeyOf(key)];
   const bytecode = options.bytecode ?? config?.bytecode;
-  const product = { board: { ...board, drives }, mode, keys, bytecode };
+  const product = { board: { ...board, drives }, mode, keys, bytecode, stack: config?.stack };
   const { build, bootloader, ...running } = await (options.cpu ? onCpu : onMocks)(product, options.attach);
   const surroundings = new Surroundings(board.pinout);
   const setup: Setup = { board, mode, keys, surroundings, ...running, ...nodeKernels() };
