@@ -1,4 +1,4 @@
-// What startup.c needs in order to run on the Cortex-A7 of QEMU's i.MX 6UL. That core executes the Cortex-M7's Thumb-2
+// What startup.c and exits.c need in order to run on the Cortex-A7 of QEMU's i.MX 6UL. That core executes the Cortex-M7's Thumb-2
 // as it is, so the engine, the natives and the kernels are the very objects that the i.MX RT boards get.
 #pragma once
 
@@ -10,9 +10,10 @@
 #define SET_STACK(register) "mov sp, " register "\n\t"
 #define ENTER_INSTRUCTIONS "bl enterCortexA7\n\t"
 
-static void silenceInterrupts(void) {}
+static inline void silenceInterrupts(void) {}
 
 // Makes every exception a reset, and maps each GiB to itself: without the MMU, an unaligned access would fault.
+#ifdef IS_STARTUP
 __attribute__((naked, used)) static void enterCortexA7(void) {
   __asm__("adr r1, 2f\n\tmcr p15, 0, r1, c12, c0, 0\n\t"              // VBAR
           "movw r1, #0x4404\n\tmcr p15, 0, r1, c10, c2, 0\n\t"        // MAIR0: device, then uncached memory
@@ -24,3 +25,4 @@ __attribute__((naked, used)) static void enterCortexA7(void) {
           ".balign 32\n2:\t.rept 8\n\tb.w resetFromFlash\n\t.endr\n"
           "3:\t.quad 0x00000401, 0, 0x80000405, 0");
 }
+#endif

@@ -8,6 +8,12 @@
 // From the linker script.
 extern char __stack_bottom[], __stack_top[];
 
+// What runs a program. Start-up names it once, so that the ways out need not know the machine.
+typedef void (*Runner)(const Program *program, const char *failure);
+NORETURN void start(Runner runner);
+// The handler of every exception. It leaves the fault's registers for the next boot, and resets.
+NORETURN void onFault(void);
+
 // Forgets the stack and the heap, and runs `program`, or if that is null the one that is linked in.
 NORETURN void restart(const Program *program);
 // Restarts the linked-in program, only to report the cause and reset the board.

@@ -1,5 +1,5 @@
 // What outlasts a reset: the flags that give its cause, and six words in a domain that only a loss of power clears.
-// Four words are the registers of the last fault, which engine/port/startup.c stores. The fifth is the flags of the
+// Four words are the registers of the last fault, which engine/port/exits.c stores. The fifth is the flags of the
 // latest reset, or from a fault to the next boot its mark. The sixth is the Hal's.
 import { hex } from "../binary.js";
 import type { Console } from "../console.js";

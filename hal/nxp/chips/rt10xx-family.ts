@@ -25,7 +25,7 @@ import type { CardWiring, ConsoleWiring, UdiskWiring } from "../wiring.js";
 /** The ROM's code for 100 MHz. */
 export const QUAD_CLOCK = 6;
 
-/** For engine/port/startup.c. */
+/** For engine/port/exits.c. */
 export function startupFlags(): string[] {
   return [`-DFAULT_WORDS=${RT10XX.resets.words}`];
 }

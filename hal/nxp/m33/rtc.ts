@@ -16,7 +16,7 @@ export function releaseRtc(steps: Sequence, { base, clockSet, clockBit }: RtcBlo
   steps.write32(clockSet, clockBit).modify(base, CTRL_SWRESET, 0);
 }
 
-/** For engine/port/startup.c. */
+/** For engine/port/exits.c. */
 export function faultFlags({ base, clockSet, clockBit }: RtcBlock): string[] {
   return [`-DFAULT_WORDS=${base + GPREG}`, `-DFAULT_CLOCK_SET=${clockSet}`, `-DFAULT_CLOCK_BITS=${clockBit}`];
 }
