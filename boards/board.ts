@@ -15,6 +15,9 @@ import { NXP_MAP } from "./nxp-map.js";
 import type { BoardDefinition } from "./own-board.js";
 import { type Wiring, wire } from "./wiring.js";
 
+const DCD_TAG = 0xd2;
+const MAX_DCD_LENGTH = 1768;
+
 /** All that a board of mocks needs. It is JSON. */
 export interface BoardFacts {
   readonly name: string;
@@ -46,7 +49,8 @@ export interface Board extends BoardFacts {
 
 /** Throws a Refusal if the definition cannot work. */
 export function boardOf(definition: BoardDefinition, chip = chipOf(definition)): Board {
-  const { name = chip.name, ethernet } = definition;
+  const { name = chip.name, ethernet, dcd } = definition;
+  if (dcd) checkDcd(dcd, chip);
   const part = flashPartOf(name, definition, chip);
   const fitted = fitFlash(part, chip.flash);
   const flash = fitted.geometry;
@@ -59,7 +63,7 @@ export function boardOf(definition: BoardDefinition, chip = chipOf(definition)):
     ...{ name, definition, chip, core: chip.core, flash, map: mapOf(definition, flash), canRemap },
     ...{ defaultMode: mode, drives, hasEthernet: ethernet },
     ...wire(chip, { ...definition, flash: part }, fitted, drives),
-    makeBootable: (program) => chip.boot.makeBootable(program, flash, fcb),
+    makeBootable: (program) => chip.boot.makeBootable(program, flash, fcb, dcd),
   };
 }
 
@@ -84,6 +88,16 @@ export function changed(board: Board, changes: BoardDefinition): Board {
 
 export function wiredDrives({ usb, card }: BoardDefinition): DriveKind[] {
   return (["udisk", "sd"] as const).filter((kind) => (kind === "sd" ? card : usb));
+}
+
+/** The ROM starts nothing if it does not take the data, so at least its frame is checked. */
+function checkDcd(dcd: readonly number[], chip: Chip): void {
+  if (chip.rom.format !== "hab") throw new Refusal(`dcd: the ROM of the ${chip.name} takes none`);
+  if (dcd[0] !== DCD_TAG || dcd[3] >> 4 !== 4)
+    throw new Refusal("dcd: expected bytes that start with 0xD2, a length and 0x41");
+  const length = 256 * dcd[1] + dcd[2];
+  if (length !== dcd.length) throw new Refusal(`dcd: its header gives ${length} bytes, and there are ${dcd.length}`);
+  if (length > MAX_DCD_LENGTH) throw new Refusal(`dcd: the ROM takes ${MAX_DCD_LENGTH} bytes at most`);
 }
 
 function chipOf({ chip }: BoardDefinition): Chip {

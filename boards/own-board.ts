@@ -63,6 +63,8 @@ export interface BoardDefinition {
     readonly customer?: Partial<Region>;
   };
   readonly mode?: Mode;
+  /** The bytes of device configuration data, which the ROM of a Cortex-M7 part runs before SBL: to set up SDRAM, say. */
+  readonly dcd?: readonly number[];
   /** `uart` is the number of the LPUART or the Flexcomm. */
   readonly console?: { readonly uart: number; readonly tx: Signal; readonly rx: Signal };
   readonly card?: CardPins;

@@ -70,6 +70,13 @@ export class AddressSpace implements Memory {
     return this.ram.find((window) => contains(window, address));
   }
 
+  /** Such as USB.USBCMD. */
+  nameAt(address: number): string | undefined {
+    const port = this.#ports.find((range) => contains(range, address));
+    const register = port?.peripheral.nameAt?.(address - port.address);
+    return port && (register && register !== "VALUE" ? `${port.peripheral.name}.${register}` : port.peripheral.name);
+  }
+
   read(address: number, size: AccessSize): number {
     const port = this.#ports.find((range) => contains(range, address));
     if (port) return port.peripheral.read(address - port.address, size);

@@ -40,6 +40,8 @@ export interface Peripheral extends AddressRange {
   readonly aliases?: readonly number[];
   read(offset: number, size: AccessSize): number;
   write(offset: number, size: AccessSize, value: number): void;
+  /** Of the register at an offset. */
+  nameAt?(offset: number): string | undefined;
 }
 
 /** `argument(n)` is the n-th word by the AAPCS, from 0. The result goes to r0. */

@@ -85,6 +85,7 @@ export function registerBlock<Name extends string>(
     address,
     size: end,
     aliases,
+    nameAt: (offset) => ports.get(offset)?.cell.name,
     get: (key, index) => cellOf(key, index).value,
     set(key, value, index) {
       cellOf(key, index).value = value >>> 0;

@@ -10,13 +10,18 @@ import { printable } from "../hal/console.js";
 import type { Hal } from "../hal/hal.js";
 import { nativeCrypto } from "../hal/native-crypto.js";
 import type { Attach, BoardSupport } from "../hal/nxp/board-support.js";
+import type { Bus } from "../hal/nxp/bus.js";
 import type { Main, Natives } from "./natives.js";
 
 /**
  * `drivers` are the program's, and `attachOwn` is what the user's board adds to this program alone.
  * `run` may return only when there is nothing left to do.
  */
-export function mainOf(drivers: () => Attach[], attachOwn: Attach | undefined, run: (device: Device) => void): Main {
+export function mainOf(
+  drivers: () => Attach[],
+  attachOwn: Attach | undefined,
+  run: (device: Device, bus: Bus) => void,
+): Main {
   return (natives, failure) => {
     const board = chip.openBoard(natives.bus, product.flash, product.console);
     if (failure !== undefined) {
@@ -35,7 +40,7 @@ export function mainOf(drivers: () => Attach[], attachOwn: Attach | undefined, r
     for (const attach of [...attachments, own.attach, attachOwn]) if (attach) hal = attach(natives.bus, hal, map);
     let device: Device = { ...info, hal, map };
     ROM_VERIFY: device = withRomAuthority(device);
-    run(device);
+    run(device, natives.bus);
     for (;;) board.clock.sleep(1000);
   };
 }

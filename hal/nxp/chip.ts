@@ -3,6 +3,7 @@ import type { FuseFacts } from "../fuses.js";
 import type { Attach, BoardSupport } from "./board-support.js";
 import type { Bus } from "./bus.js";
 import type { PadBank } from "./pads.js";
+import type { Probes } from "./probes.js";
 import type { SecurityFuses } from "./security.js";
 import type { CardWiring, ConsoleWiring, FlashWiring, UdiskWiring } from "./wiring.js";
 
@@ -80,6 +81,7 @@ export interface BootFormat {
     program: Uint8Array,
     flash: { readonly base: number; readonly size: number },
     fcb: Uint8Array,
+    dcd?: readonly number[],
   ): Uint8Array;
 }
 
@@ -91,7 +93,7 @@ export interface Chip {
   readonly interruptCount: number;
   /** The RAM that firmware may use, as the boot ROM leaves it configured, the fastest first. */
   readonly ram: readonly RamRegion[];
-  /** Macros for engine/port/startup.c, as compiler flags. */
+  /** Macros for startup.c and exits.c of engine/port, as compiler flags. */
   readonly startupFlags?: readonly string[];
   readonly flash: {
     readonly base: number;
@@ -133,4 +135,6 @@ export interface ChipFile {
   encryptedXip(flash: FlashWiring): Attach;
   /** The boot ROM's verification. */
   rom(): Attach;
+  /** For `xsboot checkup`. */
+  probes?(): Probes;
 }

@@ -34,6 +34,8 @@ export interface RomFacts {
     readonly treePointer: number;
     /** The offset of flexSpiNorDriver in bootloader_api_entry_t. */
     readonly driverOffset: number;
+    /** Of its version. The other of the first two words is runBootloader. */
+    readonly versionOffset: 0 | 4;
     readonly instance: number;
     readonly hasRead: boolean;
     /** What the reference manual reserves for a program that calls the API. */
@@ -111,6 +113,7 @@ function flexRam(tcmKib: number, ocramKib: number): RamBank[] {
 const API = {
   treePointer: 0x0020001c,
   driverOffset: 16,
+  versionOffset: 4 as const,
   instance: 0,
   hasRead: false,
   ram: { address: 0x20200000, size: 32 * KIB },
@@ -189,13 +192,18 @@ export const MIMXRT1062: Rt10xxFacts = {
   vectors: 174,
   part: "quad",
   remapGpr: 30,
-  rom: { ...ROM, size: 128 * KIB, serialMhz: [30, 50, 60, 75, 80, 100, 120, 133, 166], api: { ...API, hasRead: true } },
+  rom: {
+    ...ROM,
+    size: 128 * KIB,
+    serialMhz: [30, 50, 60, 75, 80, 100, 120, 133, 166],
+    api: { ...API, versionOffset: 0, hasRead: true },
+  },
 };
 
 export const MIMXRT1064: Rt10xxFacts = {
   ...MIMXRT1062,
   flexspi: 0x402a4000,
-  rom: { ...MIMXRT1062.rom, api: { ...API, instance: 1, hasRead: true } },
+  rom: { ...MIMXRT1062.rom, api: { ...API, versionOffset: 0, instance: 1, hasRead: true } },
 };
 
 export function mimxrt1176(silicon: "A0" | "B0"): Rt1170Facts {
@@ -222,6 +230,7 @@ export function mimxrt1176(silicon: "A0" | "B0"): Rt1170Facts {
       api: {
         treePointer: silicon === "A0" ? 0x0020001c : 0x0021001c,
         driverOffset: 12,
+        versionOffset: 4,
         instance: 1,
         hasRead: true,
         ram: { address: 0x20240000, size: 64 * KIB },

@@ -12,6 +12,7 @@ const MAX_POLLS = 100;
 // The pointer to the tree is the only documented address. These are the model's own.
 const TREE = ROM_ADDRESS + 0x1000;
 const DRIVER = ROM_ADDRESS + 0x1100;
+const VERSION = 0x4b010000;
 const CODE = ROM_ADDRESS + 0x2000;
 
 type Operation = (config: ConfigBlock, ...values: number[]) => number;
@@ -91,6 +92,7 @@ export function bootRom(chip: Chip, facts: ChipFacts, controller: Flexspi): Rom 
   const functions = new Map<number, RomFunction>();
   if (api) {
     words.set(api.treePointer, TREE).set(TREE + api.driverOffset, DRIVER);
+    words.set(TREE + api.versionOffset, VERSION).set(TREE + 4 - api.versionOffset, CODE + 1);
     for (const [index, body] of norDriver(chip, facts, controller)) {
       words.set(DRIVER + 4 * index, CODE + 16 * index + 1);
       functions.set(CODE + 16 * index, body);

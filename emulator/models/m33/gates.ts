@@ -58,7 +58,7 @@ export interface Device {
 /** Refuses accesses while the clock is off or the reset held. A reset makes the device anew. */
 export function behindGate({ clocks, resets, index, mask }: Gate, create: () => Device): Peripheral {
   let device = create();
-  const { name, address, size, aliases } = device.registers;
+  const { name, address, size, aliases, nameAt } = device.registers;
   resets.listeners.push(() => {
     if (!resets.has(index, mask)) return;
     device.stop?.();
@@ -74,6 +74,7 @@ export function behindGate({ clocks, resets, index, mask }: Gate, create: () => 
     address,
     size,
     aliases,
+    nameAt,
     read: (offset, width) => running().read(offset, width),
     write: (offset, width, value) => running().write(offset, width, value),
   };

@@ -94,6 +94,8 @@ export function lpc55Rom(chip: Chip, system: Lpc55System, ram: readonly RamBank[
   const listed = [driver.init, driver.erase, driver.program, driver.verifyErase];
   const entryOf = (index: number): number => DRIVER_CODE + 0x100 * index;
   const words = new Map([
+    // runBootloader, which is not modelled.
+    [API_TREE, ROM_BASE + 1],
     [API_TREE + 0x04, revision === "1B" ? 0x4b030000 : 0x4b020000],
     [API_TREE + 0x10, DRIVER_TABLE],
     ...listed.map((_, index): [number, number] => [DRIVER_TABLE + 4 + 4 * index, entryOf(index) + 1]),

@@ -80,7 +80,10 @@ export function rtxxxClocks(facts: RtxxxFacts) {
       clkctl1,
       m33Block("RSTCTL0", 0x40000000, resets[0].registers("PRSTCTL", 0x10, 0x40, 0x70)),
       m33Block("RSTCTL1", 0x40020000, resets[1].registers("PRSTCTL", 0x10, 0x40, 0x70)),
-      m33Block("SYSCTL0", 0x40002000, powerDown.registers("PDRUNCFG", 0x610, 0x620, 0x630)),
+      m33Block("SYSCTL0", 0x40002000, {
+        SILICONREV_ID: { offset: 0x64, reset: 0xb0000, writable: 0 },
+        ...powerDown.registers("PDRUNCFG", 0x610, 0x620, 0x630),
+      }),
     ],
     gate: (controller: 0 | 1, index: number, mask: number): Gate => ({
       clocks: clocks[controller],

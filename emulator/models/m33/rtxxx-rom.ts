@@ -76,6 +76,8 @@ export function rtxxxRom(chip: Chip, facts: RtxxxFacts, path: FlashPath): Rom {
   });
 
   const words = new Map([[facts.apiTree + TREE_FLEXSPI_NOR_DRIVER, DRIVER_TABLE]]);
+  // runBootloader, which is not modelled, and a version of the model's own.
+  words.set(facts.apiTree, ROM_BASE + 1).set(facts.apiTree + 4, 0x4b020000);
   const functions = new Map<number, RomFunction>();
   // By their place in flexspi_nor_flash_driver_t.
   for (const [place, body] of Object.entries({ 2: pageProgram, 4: erase, 8: read })) {

@@ -117,7 +117,8 @@ class Hub implements UsbFunction {
       port.put(FEATURE.reset, false);
       port.put(FEATURE.enable, true);
       port.put(FEATURE.resetChange, true);
-      port.device?.reset(port.since + RESET_MS);
+      // NXP's host gives a device no time to recover once a hub reports this, so the hub's time includes that.
+      port.device?.reset(port.since);
     }
   }
 }

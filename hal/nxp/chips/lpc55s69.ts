@@ -12,6 +12,7 @@ import { faultFlags } from "../m33/rtc.js";
 import { skbootRom } from "../m33/skboot.js";
 import { usartForIsp } from "../m33/usart.js";
 import { pioBanks } from "../pads.js";
+import { m33Probes, type Probes } from "../probes.js";
 import { openIp3516 } from "../usb/ip3516.js";
 import { LPC55_USB, USBHSD } from "../usb/lpc55.js";
 import { withPortPins } from "../usb/port-pins.js";
@@ -79,4 +80,8 @@ export function encryptedXip(): Attach {
 
 export function rom(): Attach {
   return skbootRom(MBI);
+}
+
+export function probes(): Probes {
+  return m33Probes(0x40000ffc, MBI.apiTree, [93, 99]);
 }

@@ -15,6 +15,7 @@ import { openImxrt } from "../imxrt/support.js";
 import { chipIdeaDevice } from "../isp/chipidea.js";
 import { attachHid } from "../isp/hid-link.js";
 import { banks } from "../pads.js";
+import { type Probes, rt10xxProbes } from "../probes.js";
 import { openEhci } from "../usb/ehci.js";
 import { withPortPins } from "../usb/port-pins.js";
 import { RT1010_USB } from "../usb/rt10xx.js";
@@ -102,4 +103,8 @@ export function encryptedXip(): Attach {
 
 export function rom(): Attach {
   return habRom(hab());
+}
+
+export function probes(): Probes {
+  return rt10xxProbes(false);
 }

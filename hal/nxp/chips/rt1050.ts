@@ -10,6 +10,7 @@ import { habRom } from "../imxrt/hab.js";
 import { attachOcotp, RT10XX_OCOTP } from "../imxrt/ocotp.js";
 import { RT10XX } from "../imxrt/rt10xx.js";
 import { openImxrt } from "../imxrt/support.js";
+import { type Probes, rt10xxProbes } from "../probes.js";
 import type { ConsoleWiring, FlashWiring } from "../wiring.js";
 import * as family from "./rt10xx-family.js";
 
@@ -66,4 +67,8 @@ export function encryptedXip({ geometry, fcb }: FlashWiring): Attach {
 
 export function rom(): Attach {
   return habRom(family.habOf(RVT));
+}
+
+export function probes(): Probes {
+  return rt10xxProbes(true);
 }

@@ -7,6 +7,7 @@ import type { Chip } from "../chip.js";
 import { attachEngine } from "../encrypted-flash.js";
 import type { ImxrtChip } from "../imxrt/chip.js";
 import { openImxrt } from "../imxrt/support.js";
+import { type Probes, rt10xxProbes } from "../probes.js";
 import type { ConsoleWiring, FlashWiring } from "../wiring.js";
 import { throughRom } from "./rt10xx-family.js";
 import * as rt1060 from "./rt1060.js";
@@ -34,4 +35,8 @@ export function openBoard(bus: Bus, flash: FlashWiring, console: ConsoleWiring):
 
 export function encryptedXip(): Attach {
   return attachEngine({ context: BEE_CONTEXT, flexspi: BLOCKS.flexspi });
+}
+
+export function probes(): Probes {
+  return rt10xxProbes(true);
 }

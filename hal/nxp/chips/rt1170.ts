@@ -19,6 +19,7 @@ import { chipIdeaDevice } from "../isp/chipidea.js";
 import { attachHid } from "../isp/hid-link.js";
 import { attachUart } from "../isp/serial-link.js";
 import { banks, type PadStyle } from "../pads.js";
+import { type Probes, rt1170Probes } from "../probes.js";
 import { usdhcSlot } from "../sd/usdhc-slot.js";
 import { openEhci } from "../usb/ehci.js";
 import { withPortPins } from "../usb/port-pins.js";
@@ -148,4 +149,8 @@ export function encryptedXip(): Attach {
 
 export function rom(): Attach {
   return habRom(HAB);
+}
+
+export function probes(): Probes {
+  return rt1170Probes();
 }

@@ -6,6 +6,7 @@ import { ip3511Device } from "../isp/ip3511.js";
 import { CLKCTL0, CLKCTL1, openRtxxx } from "../m33/rtxxx.js";
 import { attachRomFuses } from "../m33/rtxxx-fuses.js";
 import { skbootRom } from "../m33/skboot.js";
+import { m33Probes, type Probes } from "../probes.js";
 import { rtxxxUsdhc } from "../sd/rtxxx-usdhc.js";
 import { usdhcSlot } from "../sd/usdhc-slot.js";
 import { openIp3516 } from "../usb/ip3516.js";
@@ -65,4 +66,8 @@ export function fuses(): Attach {
 
 export function rom(): Attach {
   return skbootRom(mbiOf(ROM_TREE));
+}
+
+export function probes(): Probes {
+  return m33Probes(0x40002064, 0x1302f000, [186, 198]);
 }

@@ -4,6 +4,7 @@ import type { BootFormat, RamRegion } from "../chip.js";
 
 const IVT_OFFSET = 0x1000;
 const BOOT_DATA_OFFSET = 0x1020;
+const DCD_OFFSET = 0x1030;
 const VECTOR_OFFSET = 0x2000;
 /** Tag 0xD1, a big-endian length of 32, and version 4.1. */
 const IVT_HEADER = 0x412000d1;
@@ -11,7 +12,7 @@ const IVT_HEADER = 0x412000d1;
 export function ivtBoot(fcbOffset: number): BootFormat {
   return {
     vectorOffset: VECTOR_OFFSET,
-    makeBootable(program, { base, size }, fcb) {
+    makeBootable(program, { base, size }, fcb, dcd) {
       const image = new Uint8Array(VECTOR_OFFSET + program.length).fill(0xff);
       const view = viewOf(image);
       const putWords = (offset: number, words: number[]): void => {
@@ -19,8 +20,10 @@ export function ivtBoot(fcbOffset: number): BootFormat {
       };
       const resetHandler = viewOf(program).getUint32(4, true);
       image.set(fcb, fcbOffset);
-      // No device configuration data, since nothing uses the SDRAM, and no signature for the ROM.
-      putWords(IVT_OFFSET, [IVT_HEADER, resetHandler, 0, 0, base + BOOT_DATA_OFFSET, base + IVT_OFFSET, 0, 0]);
+      if (dcd) image.set(dcd, DCD_OFFSET);
+      // There is no signature for the ROM yet.
+      const pointers = [dcd ? base + DCD_OFFSET : 0, base + BOOT_DATA_OFFSET, base + IVT_OFFSET];
+      putWords(IVT_OFFSET, [IVT_HEADER, resetHandler, 0, ...pointers, 0, 0]);
       putWords(BOOT_DATA_OFFSET, [base, size, 0]);
       image.set(program, VECTOR_OFFSET);
       return image;

@@ -68,8 +68,12 @@ export const RT1170_USDHC: UsdhcBlock = {
 const MISC_DIFPROG = 0x40c84800;
 const SILICON_A0 = 0x001170a0;
 
-/** The address of the ROM's FlexSPI NOR driver table, whose root moved after the first silicon. */
+/** The root of the ROM's API, which moved after the first silicon. */
+export function rt1170RomTree(bus: Bus): number {
+  return bus.read32(bus.read32(MISC_DIFPROG) === SILICON_A0 ? 0x0020001c : 0x0021001c);
+}
+
+/** The address of the ROM's FlexSPI NOR driver table. */
 export function rt1170NorDriver(bus: Bus): number {
-  const treePointer = bus.read32(MISC_DIFPROG) === SILICON_A0 ? 0x0020001c : 0x0021001c;
-  return bus.read32(bus.read32(treePointer) + 12);
+  return bus.read32(rt1170RomTree(bus) + 12);
 }
