@@ -41,7 +41,11 @@ describeWith(ARM_RUN, "the ARM firmware", () => {
         const faults = [...Array(20), "crash"];
         // Or the simulator would take the boot to be idle while the driver waits.
         for (let second = 1; second < 30; second++) mock.clock.after(1000 * second, () => drive.reads++);
-        const trouble = () => (now() < 6000 ? SENSE.becomingReady : undefined);
+        let readyAt: number | undefined;
+        function trouble() {
+          readyAt ??= now() + 6000;
+          return now() < readyAt ? SENSE.becomingReady : undefined;
+        }
         const fault = (opcode) => (opcode === 0x28 ? faults.shift() : undefined);
         return storageDevice({ speed: "full", units: [{ medium: () => drive.poll(), trouble }], fault }, now);
       });
