@@ -32,7 +32,8 @@ export interface Faults {
   readonly weak: readonly WeakCells[];
 }
 
-export const NO_FAULTS: Faults = Object.freeze({ stuck: [], failing: [], weak: [] });
+const NONE = Object.freeze([]);
+export const NO_FAULTS: Faults = Object.freeze({ stuck: NONE, failing: NONE, weak: NONE });
 
 export function overlaps(offset: number, length: number, otherOffset: number, otherLength: number): boolean {
   return offset < otherOffset + otherLength && otherOffset < offset + length;

@@ -9,7 +9,7 @@ export class MockResets implements Resets {
   word = 0;
   readonly #processor: MockProcessor;
 
-  constructor(processor: MockProcessor, _clock?: unknown) {
+  constructor(processor: MockProcessor) {
     this.#processor = processor;
     processor.onHalt = ({ reason }) => this.noteEnd(reason);
   }

@@ -57,7 +57,7 @@ describeWith(ARM_RUN, "ISP in sbl.bin, in the CPU emulator", () => {
     },
   );
 
-  it.each(BOARDS.filter(fuseFactsOf))("programs and reads a fuse of $name", async (board) => {
+  it.each(BOARDS.filter(({ chip }) => chip.fuses))("programs and reads a fuse of $name", async (board) => {
     const index = board.core === "cortex-m33" ? 0x78 : board.name === "evkmimxrt1170" ? 0x30 : 0x18;
     const { result, mock } = talkTo((await firmwareOf(board)).device(), function* (client) {
       yield* client.programFuse(index, 0x80000001);

@@ -132,3 +132,36 @@ it("inspect judges a dump by the keys, the mode and the map of its own SBL", asy
   const { mode, nextBoot, trustedKeys } = JSON.parse((await succeed("inspect dump.bin --json")).stdout);
   expect([mode, nextBoot[0].version, trustedKeys.length]).toEqual(["swap", "1.0.0+0", 1]);
 });
+
+describe("a configuration", () => {
+  const configure = (more) =>
+    writeFileSync(
+      "xsboot.config.json",
+      `{ "format": 1, "board": "evkmimxrt1060", "target": "sim", "out": "out", ${more} }`,
+    );
+
+  it("keeps its spare keys under build --key, and the build lists them", async () => {
+    configure('"signature": { "key": "gone.pem", "trustedKeys": ["other.pem", "key.pem"] }');
+    const { stdout } = await succeed("build --key key.pem");
+    expect(stdout.match(/SBL trusts .*?\w+\.pem/g)).toEqual([
+      expect.stringContaining("key.pem"),
+      expect.stringContaining("other.pem"),
+    ]);
+  });
+
+  it("takes v1.2.3 and 512K, and names its product in the image", async () => {
+    configure('"version": "v1.2.3", "map": { "slotSize": "512K" }, "product": { "vid": "example.com" }');
+    await succeed("build --key key.pem");
+    const { header, target } = await dumpinfo("out/newapp.bin");
+    expect([header.version, target.map, target.vid]).toEqual([
+      "1.2.3+0",
+      expect.stringContaining("slots of 0x80000"),
+      expect.stringContaining("cfbff0d1"),
+    ]);
+  });
+
+  it.each(["keys\\new.pem", "C:\\keys\\a.pem"])("explains the backslash in %s", async (path) => {
+    configure(`"signature": { "key": "${path}" }`);
+    await fail("build", 1, /write paths with \//);
+  });
+});
