@@ -5,8 +5,8 @@ import type { Pinout } from "../hal/gpio.js";
 import type { Chip, Range } from "../hal/nxp/chip.js";
 import { encodeFcb, type FlashConfig } from "../hal/nxp/fcb.js";
 import type { FittedFlash } from "../hal/nxp/flash-parts.js";
-import type { PadRole, PadStyle } from "../hal/nxp/pads.js";
-import type { CardWiring, ConsoleWiring, FlashWiring, I2cWiring, Switch, UdiskWiring } from "../hal/nxp/wiring.js";
+import { type PadBank, type PadRole, padWrites } from "../hal/nxp/pads.js";
+import type { CardWiring, ConsoleWiring, FlashWiring, IoWiring, Switch, UdiskWiring } from "../hal/nxp/wiring.js";
 import { Refusal } from "../hal/refusal.js";
 import type { BoardDefinition, CardPins, PowerSwitch, Signal } from "./own-board.js";
 
@@ -15,16 +15,12 @@ export interface Wiring {
   readonly console: ConsoleWiring;
   readonly card?: CardWiring;
   readonly udisk?: UdiskWiring;
-  readonly i2c: readonly I2cWiring[];
+  readonly io: IoWiring;
 }
-
-/** In an IOMUXC's multiplexer register. */
-const FORCE_INPUT = 0x10;
 
 interface Pad {
   readonly pin: number;
-  readonly mux: number;
-  readonly style: PadStyle;
+  readonly bank: PadBank;
 }
 
 /** Hands out a chip's pads, each once. `place` is the option that asks, for the error. */
@@ -41,14 +37,15 @@ class Pads {
   /** Leaves it free for the application. */
   find(place: string, name: string): Pad {
     const { pads, name: chip } = this.#chip;
-    for (const { prefix, first, count, pin, mux, step, style } of pads) {
+    for (const bank of pads) {
+      const { prefix, first, count, pin } = bank;
       const digits = name.startsWith(prefix) ? name.slice(prefix.length) : "none";
       const index =
         first === undefined ? (digits === "" ? 0 : -1) : /^\d\d?$/.test(digits) ? Number(digits) - first : -1;
       if (index < 0 || index >= count) continue;
       const user = this.#users.get(pin + index);
       if (user) throw new Refusal(`${place}: ${name} is taken by ${user}`);
-      return { pin: pin + index, mux: mux + step * index, style };
+      return { pin: pin + index, bank };
     }
     const names = new Set(pads.map(({ prefix, first }) => (first === undefined ? prefix : `${prefix}n`)));
     throw new Refusal(`${place}: the ${chip} has no pad ${JSON.stringify(name)}; it has ${[...names].join(", ")}`);
@@ -76,12 +73,9 @@ class Pads {
   }
 }
 
-function writesOf({ mux, style }: Pad, use: string | Signal, role: PadRole): number[] {
-  const [, chosen, daisy, value = 0] = typeof use === "string" ? ([use, style.gpioFunction] as const) : use;
-  const setting = style.settings[role];
-  if (style.control === 0) return [mux, chosen | setting];
-  const selection = chosen | (style.loopsBack.includes(role) ? FORCE_INPUT : 0);
-  return [mux, selection, mux + style.control, setting, ...(daisy === undefined ? [] : [daisy, value])];
+function writesOf({ pin, bank }: Pad, use: string | Signal, role: PadRole): number[] {
+  const [, chosen, daisy, value = 0] = typeof use === "string" ? ([use, bank.style.gpioFunction] as const) : use;
+  return [...padWrites(bank, pin, chosen, role), ...(daisy === undefined ? [] : [daisy, value])];
 }
 
 export function wire(
@@ -104,6 +98,8 @@ export function wire(
   };
   const buses = (definition.i2c ?? []).map(({ block, data, clock }, index) => {
     checkRange(`i2c.${index}.block`, block, chip.i2cs);
+    if (chip.core === "cortex-m33" && block === wired.console.uart)
+      throw new Refusal(`i2c.${index}.block: Flexcomm ${block} is the console`);
     return {
       block,
       data,
@@ -119,10 +115,11 @@ export function wire(
   const names = Object.entries(definition.pins ?? {}).map(([name, pad]) => [name, pads.find(`pins.${name}`, pad).pin]);
   const pinout = {
     ports: pads.freePorts(),
+    edgeLimits: chip.edgeLimits,
     names: Object.fromEntries(names),
     i2c: buses.map(({ dataPad, clockPad }) => ({ data: dataPad.pin, clock: clockPad.pin })),
   };
-  return { wiring: { ...wired, i2c }, pinout };
+  return { wiring: { ...wired, io: { pads: chip.pads, pinout, i2c } }, pinout };
 }
 
 function digitsOf(config: FlashConfig | undefined): string {

@@ -8,7 +8,7 @@ import type { Wires } from "./wires.js";
 
 export type AccessSize = 1 | 2 | 4;
 export type { ResetCause };
-export type ClockRoot = "bus" | "GPT1" | "GPT2" | "LPUART1" | "PIT" | "USDHC1";
+export type ClockRoot = "LPI2C5" | "bus" | "GPT1" | "GPT2" | "LPUART1" | "PIT" | "USDHC1";
 
 /**
  * The firmware did something that the model does not cover, or that the part does not tolerate. It ends the run; the
@@ -116,6 +116,20 @@ export interface Chip {
   reset(cause: ResetCause): never;
 }
 
+/** A row of registers with a bit for each peripheral. */
+export interface Bits {
+  readonly listeners: (() => void)[];
+  has(index: number, mask: number): boolean;
+}
+
+/** A peripheral's bus clock and reset line, on the Cortex-M33 parts. */
+export interface Gate {
+  readonly clocks: Bits;
+  readonly resets: Bits;
+  readonly index: number;
+  readonly mask: number;
+}
+
 /** The state of a chip from one reset to the next. */
 export interface Hardware {
   /** Without the System Control Space (SysTick, NVIC, SCB, MPU, caches), which the machine has itself. */
@@ -125,6 +139,8 @@ export interface Hardware {
   coreHz(): number;
   /** On the Cortex-M7 parts: the clock of another block, or 0 while that is off. */
   rootHz?(root: ClockRoot): number;
+  /** On the Cortex-M33 parts. */
+  flexcomm?(index: number): { readonly gate: Gate; clockHz(): number };
   /** What SysTick counts when CLKSOURCE is 0. Absent where that is not modelled. */
   sysTickReferenceHz?(): number;
   /**

@@ -1,14 +1,12 @@
 import type { Wiring } from "../boards/wiring.js";
 import type { DriveKind } from "../hal/drive.js";
 import type { FlashMap } from "../hal/flash.js";
-import type { Pinout } from "../hal/gpio.js";
 import type { RamRegion } from "../hal/nxp/chip.js";
 import type { IspOptions } from "../sbl/isp/options.js";
 
 /** What a build tells an entry point. */
 export interface Product extends Wiring {
   readonly map: FlashMap;
-  readonly pinout: Pinout;
   /** The addresses at which to look for an info block, in order. */
   readonly infoAddresses: readonly number[];
   /** For the checkup. */

@@ -14,6 +14,7 @@ function drivers(): Attach[] {
   const list: Attach[] = [];
   UDISK: list.push(chip.udisk(product.udisk));
   SD: list.push(chip.card(product.card));
+  DEVICE_IO: list.push(chip.io(product.io));
   return list;
 }
 

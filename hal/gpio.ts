@@ -9,10 +9,24 @@ export const FALLING = 2;
 export interface Pinout {
   /** By port: a mask of the pins that an application may use. */
   readonly ports: readonly number[];
+  /** Absent where every pin can latch its edges. */
+  readonly edgeLimits?: EdgeLimits;
   /** What `device.pin` holds, such as `led` and `button`. */
   readonly names: Readonly<Record<string, number>>;
   /** The pins of each I2C bus. The first is the default. */
   readonly i2c: readonly { readonly data: number; readonly clock: number }[];
+}
+
+export interface EdgeLimits {
+  /** Only the pins below this have edges. */
+  readonly pins: number;
+  readonly count: number;
+}
+
+/** `watched` counts the other pins whose edges are latched. */
+export function checkEdges({ pins, count }: EdgeLimits, pin: number, watched: number): void {
+  if (pin >= pins) throw new RangeError(`this chip has edges only on pins 0 to ${pins - 1}`);
+  if (watched >= count) throw new RangeError(`this chip has edges on ${count} pins at once`);
 }
 
 export function hasPin({ ports }: Pinout, pin: number): boolean {

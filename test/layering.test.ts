@@ -109,8 +109,9 @@ it("has no circle of calls between the engine's C files", () => {
   const files = [...sources]
     .filter(([file]) => /^engine\/(port|kernels)\/.*\.c$/.test(file))
     .map(([file, text]) => [file, text.replace(/\/\/.*/g, "")]);
+  // Those named fx are the engine's, which any file may call, although the port supplies some.
   const definitions = files.flatMap(([file, text]) =>
-    Array.from(text.matchAll(/^(?!.*\bstatic\b)\w.*?(\w+)\([^;{}()]*\) \{/gm), ([, name]) => ({ name, file })),
+    Array.from(text.matchAll(/^(?!.*\bstatic\b)\w.*?\b(?!fx)(\w+)\([^;{}()]*\) \{/gm), ([, name]) => ({ name, file })),
   );
   const calledBy = (file, text) =>
     definitions.filter((known) => known.file !== file && new RegExp(`\\b${known.name}\\(`).test(text));

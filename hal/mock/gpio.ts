@@ -1,4 +1,4 @@
-import { FALLING, type Gpio, hasPin, type Level, type PinMode, type Pinout, RISING } from "../gpio.js";
+import { checkEdges, FALLING, type Gpio, hasPin, type Level, type PinMode, type Pinout, RISING } from "../gpio.js";
 import type { MockProcessor } from "./processor.js";
 
 /** What the chip does to a pin. */
@@ -15,6 +15,10 @@ export class MockPins {
   level(pin: number): Level {
     const drives = this.#netOf(pin).flatMap((member) => [this.#chip.get(member), this.#outside.get(member)]);
     return !drives.includes(0) && (drives.includes(1) || drives.includes("pull-up")) ? 1 : 0;
+  }
+
+  isHeldLow(pin: number): boolean {
+    return this.#netOf(pin).some((member) => this.#outside.get(member) === 0);
   }
 
   /** Drives a pin from outside, or with undefined lets go of it. */
@@ -85,6 +89,9 @@ export class MockGpio implements Gpio {
     this.#processor.checkRunning();
     if (!hasPin(this.pinout, pin)) throw new RangeError(`this board has no pin ${pin}`);
     this.#open.delete(pin);
+    const { edgeLimits } = this.pinout;
+    if (edges && edgeLimits)
+      checkEdges(edgeLimits, pin, [...this.#open.values()].filter((other) => other.edges).length);
     this.#pins.drive(pin, driveOf(mode, level));
     this.#open.set(pin, { mode, edges, hasEdge: false });
   }

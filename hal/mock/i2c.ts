@@ -1,4 +1,4 @@
-import { type I2cBus, MAX_I2C_HZ, MIN_I2C_HZ } from "../i2c.js";
+import { checkI2cRate, type I2cBus } from "../i2c.js";
 import type { VirtualClock } from "./clock.js";
 
 /** Eight bits and the acknowledgement. */
@@ -66,9 +66,7 @@ export class MockI2cBus implements I2cBus {
   }
 
   open(hz: number): void {
-    if (!(hz >= MIN_I2C_HZ && hz <= MAX_I2C_HZ)) {
-      throw new RangeError(`I2C runs at ${MIN_I2C_HZ} to ${MAX_I2C_HZ} Hz, not at ${hz}`);
-    }
+    checkI2cRate(hz);
     this.#hz = hz;
   }
 

@@ -1,11 +1,13 @@
 // What a file in chips/ exports: the chip's facts, for the tools, and its drivers, for the entry points.
+
 import type { FuseFacts } from "../fuses.js";
+import type { EdgeLimits } from "../gpio.js";
 import type { Attach, BoardSupport } from "./board-support.js";
 import type { Bus } from "./bus.js";
 import type { PadBank } from "./pads.js";
 import type { Probes } from "./probes.js";
 import type { SecurityFuses } from "./security.js";
-import type { CardWiring, ConsoleWiring, FlashWiring, UdiskWiring } from "./wiring.js";
+import type { CardWiring, ConsoleWiring, FlashWiring, IoWiring, UdiskWiring } from "./wiring.js";
 
 export interface RamRegion {
   readonly name: string;
@@ -113,6 +115,7 @@ export interface Chip {
   readonly fuses?: FuseFacts;
   readonly security?: SecurityFuses;
   readonly pads: readonly PadBank[];
+  readonly edgeLimits?: EdgeLimits;
   /** The numbers of the LPUARTs or Flexcomms that can be the console, and of the blocks that can be an I2C bus. */
   readonly uarts: Range;
   readonly i2cs: Range;
@@ -128,6 +131,8 @@ export interface ChipFile {
   openBoard(bus: Bus, flash: FlashWiring, console: ConsoleWiring): BoardSupport;
   card?(wiring: CardWiring): Attach;
   udisk(wiring: UdiskWiring): Attach;
+  /** An application's pins and I2C buses. */
+  io(wiring: IoWiring): Attach;
   ispUart(wiring: ConsoleWiring): Attach;
   ispUsb(): Attach;
   /** The fuses, or the protected pages. */

@@ -1,4 +1,4 @@
-// How a chip's pads are named and set. Used at build time only.
+// How a chip's pads are named and set.
 
 /** What a pad is used as. `bus` and `clock` are a card's, and fast. */
 export type PadRole = "output" | "input" | "pulledUp" | "pulledDown" | "openDrain" | "bus" | "clock";
@@ -24,6 +24,25 @@ export interface PadStyle {
   readonly settings: Readonly<Record<PadRole, number>>;
   /** The roles for which the multiplexer must force the input path on. */
   readonly loopsBack: readonly PadRole[];
+}
+
+/** In an IOMUXC's multiplexer register. */
+const FORCE_INPUT = 0x10;
+
+/** The registers and values that give a pad of the bank a function. */
+export function padWrites(
+  { pin: first, mux, step, style }: PadBank,
+  pin: number,
+  chosen: number,
+  role: PadRole,
+  readsBack = false,
+): number[] {
+  const register = mux + step * (pin - first);
+  const setting = style.settings[role];
+  if (style.control === 0) return [register, chosen | setting];
+  const isForced = readsBack || style.loopsBack.includes(role);
+  // The settings come first, so that the pad never has the new function with the old ones.
+  return [register + style.control, setting, register, chosen | (isForced ? FORCE_INPUT : 0)];
 }
 
 /** A row of `banks`. `port` and `bit` are those of the first pad. */

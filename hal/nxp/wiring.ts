@@ -1,6 +1,9 @@
 // A board's pins and parts as the drivers take them: numbers alone. boards/wiring.ts works them out on the computer.
+
 import type { FlashGeometry } from "../flash.js";
+import type { Pinout } from "../gpio.js";
 import type { Bus } from "./bus.js";
+import type { PadBank } from "./pads.js";
 import type { Sequence } from "./sequence.js";
 
 /** A register, its value, the next register, and so on. */
@@ -50,6 +53,13 @@ export interface I2cWiring {
   /** The number of the LPI2C or the Flexcomm. */
   readonly block: number;
   readonly pads: Writes;
+}
+
+/** What an application may use. */
+export interface IoWiring {
+  readonly pads: readonly PadBank[];
+  readonly pinout: Pinout;
+  readonly i2c: readonly I2cWiring[];
 }
 
 /** A family's GPIO, for the other drivers. A pin's number is 32 times its port's, plus its bit. */

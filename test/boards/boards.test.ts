@@ -34,7 +34,7 @@ it.each(BOARDS)("leaves an application on $name its named pins, and not the cons
 it("drives the console that a product's file states", async () => {
   const board = await load({ chip: "rt1060", flash: { kind: "quad", size: 0x400000 }, console: CONSOLE });
   expect(board).toMatchObject({ name: "rt1060", drives: [], defaultMode: "remap", map: { slot2: 0x200000 } });
-  expect(board.wiring.console.tx).toEqual([0x401f8114, 2, 0x401f8304, 0x10b0, 0x401f853c, 0]);
+  expect(board.wiring.console.tx).toEqual([0x401f8304, 0x10b0, 0x401f8114, 2, 0x401f853c, 0]);
   const words = new Set();
   const bus = new Proxy(
     {},

@@ -5,6 +5,7 @@ import { packagePath } from "../../hal/node/files.js";
 import { messageOf } from "../../hal/refusal.js";
 import { UsageError } from "../errors.js";
 import { addBuildCommand } from "./build-command.js";
+import { addCheckupCommands } from "./checkup-command.js";
 import { addCloudCommand } from "./cloud-command.js";
 import { addConfigDefaults } from "./config-defaults.js";
 import { addDemoCommand } from "./demo-command.js";
@@ -40,6 +41,7 @@ function newProgram(): Command {
   addIspCommand(program);
   addFlashCommand(program);
   addMonitorCommand(program);
+  addCheckupCommands(program);
   addCloudCommand(program);
   addSecureCommand(program);
   addDemoCommand(program);

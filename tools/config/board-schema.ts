@@ -40,6 +40,7 @@ export const boardDefinitionSchema: z.ZodType<BoardDefinition> = z
     }),
     usb: z.strictObject({ overCurrent: signal.optional(), ...powerSwitch }),
     drives: z.array(z.enum(["udisk", "sd"])),
+    dcd: z.array(upTo(255)),
     ethernet: z.boolean(),
     pins: z.record(z.string().regex(/^[A-Za-z]\w{0,31}$/), pad),
     i2c: z.array(z.strictObject({ block: upTo(16), data: signal, clock: signal })).max(8),

@@ -8,6 +8,7 @@ export type Gate =
   | "DCP"
   | "IOMUXC"
   | "IOMUXC_GPR"
+  | "LPI2C1"
   | "LPUART1"
   | "PIT"
   | "SEMC"
@@ -15,7 +16,7 @@ export type Gate =
   | "USDHC1";
 
 /** A driver may not count on the boot ROM for these. */
-export const CLOSED_AT_START: readonly Gate[] = ["LPUART1", "GPT1", "GPT2", "DCP", "PIT", "TRNG"];
+export const CLOSED_AT_START: readonly Gate[] = ["LPUART1", "LPI2C1", "GPT1", "GPT2", "DCP", "PIT", "TRNG"];
 
 export interface Ccm {
   readonly blocks: readonly Peripheral[];

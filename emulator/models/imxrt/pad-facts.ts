@@ -110,20 +110,35 @@ export const RT1062_PADS: PadsFacts = {
 const hasPullEnable = (pin: number): boolean => (pin >= 32 * 8 + 31 && pin <= 32 * 10 + 2) || pin > 32 * 11;
 
 export const RT1176_PADS: PadsFacts = {
-  blocks: [[0x400e8000, 454]],
-  banks: [{ mux: 0x400e8010, controlOffset: 0x244, pins: run(7, 0, 145) }],
+  blocks: [
+    [0x400e8000, 454],
+    [0x40c08000, 56],
+    [0x40c94000, 32],
+  ],
+  banks: [
+    { mux: 0x400e8010, controlOffset: 0x244, pins: run(7, 0, 145) },
+    { mux: 0x40c08000, controlOffset: 0x40, pins: run(12, 0, 16) },
+    { mux: 0x40c94000, controlOffset: 0x40, pins: run(13, 0, 1) },
+  ],
   // The pins are counted as GPIO7 to GPIO11, as NXP's board files do. Only the other five interrupt this core.
-  gpios: [1, 2, 3, 4, 5].flatMap((number): GpioFacts[] => {
-    const shared = { port: number + 6, gate: "GPIO1" } as const;
-    return [
-      { ...shared, name: `GPIO${number}`, address: 0x40128000 + 0x4000 * number, mode: 5, irq: 98 + 2 * number },
-      { ...shared, name: `GPIO${number + 6}`, address: 0x40c58000 + 0x4000 * number, mode: 10 },
-    ];
-  }),
+  gpios: [
+    ...[1, 2, 3, 4, 5].flatMap((number): GpioFacts[] => {
+      const shared = { port: number + 6, gate: "GPIO1" } as const;
+      return [
+        { ...shared, name: `GPIO${number}`, address: 0x40128000 + 0x4000 * number, mode: 5, irq: 98 + 2 * number },
+        { ...shared, name: `GPIO${number + 6}`, address: 0x40c58000 + 0x4000 * number, mode: 10 },
+      ];
+    }),
+    { name: "GPIO12", address: 0x40c70000, port: 12, mode: 10, gate: "GPIO1" },
+    { name: "GPIO13", address: 0x40ca0000, port: 13, mode: 5, gate: "GPIO1" },
+  ],
   decode(control, pin) {
     const pulls: PinDrive[] = hasPullEnable(pin)
       ? [undefined, "pull-down", undefined, "pull-up"]
       : [undefined, "pull-up", "pull-down", undefined];
-    return { pull: pulls[(control >> 2) & 3], isOpenDrain: (control & 0x10) !== 0 };
+    return {
+      pull: pulls[(control >> 2) & 3],
+      isOpenDrain: (control & (pin >= 32 * 13 ? 0x40 : pin >= 32 * 12 ? 0x20 : 0x10)) !== 0,
+    };
   },
 };

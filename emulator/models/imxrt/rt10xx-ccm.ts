@@ -7,6 +7,7 @@ import { type Ccm, CLOSED_AT_START, type Gate } from "./ccm.js";
 /** The CCGR register, then the CG fields. */
 const GATES: Partial<Record<Gate, readonly number[]>> = {
   DCP: [0, 5],
+  LPI2C1: [2, 3],
   GPT2: [0, 12, 13],
   GPIO2: [0, 15],
   PIT: [1, 6],
@@ -104,7 +105,7 @@ export function rt10xxCcm(chip: Chip, facts: ClockFacts): Ccm {
 
   const busHz = (): number => coreHz / (field("CBCDR", 8, 2) + 1);
   const timerHz = (): number => (field("CSCMR1", 6, 1) ? CRYSTAL_HZ : busHz()) / (field("CSCMR1", 0, 6) + 1);
-  const roots: Record<ClockRoot, () => number> = {
+  const roots: Partial<Record<ClockRoot, () => number>> = {
     bus: busHz,
     GPT1: timerHz,
     GPT2: timerHz,
@@ -116,7 +117,7 @@ export function rt10xxCcm(chip: Chip, facts: ClockFacts): Ccm {
     blocks: [block, plls.block],
     isOpen,
     coreHz: () => coreHz,
-    rootHz: (root) => roots[root](),
+    rootHz: (root) => roots[root]?.() ?? 0,
     sleepsDeeply: () => (block.get("CLPCR") & CLPCR_LPM) !== 0,
   };
 }

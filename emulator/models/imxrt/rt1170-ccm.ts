@@ -17,7 +17,8 @@ const GATES: Partial<Record<Gate, number>> = {
   LPUART1: 86,
   USDHC1: 117,
 };
-const ROOTS: Partial<Record<ClockRoot, number>> = { GPT1: 14, GPT2: 15, LPUART1: 25, USDHC1: 58 };
+const ROOTS: Partial<Record<ClockRoot, number>> = { GPT1: 14, GPT2: 15, LPUART1: 25, LPI2C5: 41, USDHC1: 58 };
+const LPI2C5_GATE = 102;
 const LPCG_COUNT = 138;
 const ROOT = { DIV: 0xff, MUX: 0x700, OFF: 0x1000000 };
 /** OscRc48MDiv2, Osc24MOut, OscRc400M and OscRc16M. The other four sources are PLLs. */
@@ -36,6 +37,7 @@ export function rt1170Ccm(): Ccm {
     DIRECT: { offset: 0x6000, ...lpcg, reset: 1, writable: 1 },
     STATUS0: { offset: 0x6010, ...lpcg, writable: 0, read: (_, index): number => block.get("DIRECT", index) },
   });
+  block.set("DIRECT", 0, LPI2C5_GATE);
   for (const gate of CLOSED_AT_START) if (gate in GATES) block.set("DIRECT", 0, GATES[gate]);
   const isOpen = (gate: Gate): boolean => block.get("DIRECT", GATES[gate]) === 1;
   return {

@@ -1,4 +1,5 @@
 // Bus clocks and reset lines, and what they do to the peripheral behind them.
+import type { Gate } from "../../chip-model.js";
 import { ModelError, type Peripheral } from "../../chip-model.js";
 import { type Register, type RegisterBlock, registerBlock } from "../../registers.js";
 
@@ -40,13 +41,6 @@ export class BitBank {
       [`${name}_CLR`]: { offset: clearOffset, count, writable: 0, write: writer((stored, value) => stored & ~value) },
     };
   }
-}
-
-export interface Gate {
-  readonly clocks: BitBank;
-  readonly resets: BitBank;
-  readonly index: number;
-  readonly mask: number;
 }
 
 /** A peripheral from one of its resets to the next. */

@@ -1,6 +1,6 @@
 // The LPC55S69's clocks and flash timing. They start as the ROM leaves them: 48 MHz, half of the FRO's 96.
-import { type Chip, ModelError } from "../../chip-model.js";
-import { BitBank, behindGate, type Gate, m33Block, selectedHz } from "./gates.js";
+import { type Chip, type Gate, ModelError } from "../../chip-model.js";
+import { BitBank, behindGate, m33Block, selectedHz } from "./gates.js";
 
 /** The ROM, the SRAM controllers, the flash and its memory controller. */
 const AHBCLKCTRL0_AFTER_BOOT = 0x1fa;
@@ -56,8 +56,8 @@ export function lpc55System(chip: Chip, dieRevision: number) {
     CTIMERCLKSEL0: { offset: 0x26c, reset: 7, writable: 0x7 },
     MAINCLKSELA: { offset: 0x280, reset: 3, writable: 0x7, write: checkCore },
     MAINCLKSELB: { offset: 0x284, writable: 0x7, write: checkCore },
-    FCCLKSEL0: { offset: 0x2b0, reset: 7, writable: 0x7 },
-    FLEXFRG0CTRL: { offset: 0x320, reset: 0xff, writable: 0xffff },
+    FCCLKSEL: { offset: 0x2b0, count: 8, reset: 7, writable: 0x7 },
+    FLEXFRGCTRL: { offset: 0x320, count: 8, reset: 0xff, writable: 0xffff },
     AHBCLKDIV: { offset: 0x380, reset: 1, writable: DIV_HALT | 0xff, write: checkCore },
     WDTCLKDIV: { offset: 0x38c, reset: DIV_HALT, writable: DIV_HALT | 0x3f },
     FMCCR: { offset: 0x400, reset: 0x4000 | FMCCR_PREFEN, write: checkCore },
@@ -83,9 +83,13 @@ export function lpc55System(chip: Chip, dieRevision: number) {
     gate,
     checkPrefetch,
     coreHz,
-    flexcommHz(): number {
-      const fraction = syscon.get("FLEXFRG0CTRL");
-      const source = select("FCCLKSEL0", { 0: mainHz(), 2: fro12Hz(), 4: fro1Hz() });
+    flexcommHz(index: number): number {
+      const fraction = syscon.get("FLEXFRGCTRL", index);
+      const source = selectedHz(`FCCLKSEL${index}`, syscon.get("FCCLKSEL", index), {
+        0: mainHz(),
+        2: fro12Hz(),
+        4: fro1Hz(),
+      });
       return source / (1 + (fraction >> 8) / ((fraction & 0xff) + 1));
     },
     ctimerHz: () => select("CTIMERCLKSEL0", { 0: mainHz(), 3: fro96Hz(), 4: fro1Hz() }),

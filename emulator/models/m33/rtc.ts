@@ -1,7 +1,7 @@
 // The RTC, for the eight words that it keeps through a reset. Its counters are not modelled.
-import { type Chip, ModelError, type Peripheral } from "../../chip-model.js";
+import { type Chip, type Gate, ModelError, type Peripheral } from "../../chip-model.js";
 import type { Kept } from "../../kept.js";
-import { type Gate, m33Block } from "./gates.js";
+import { m33Block } from "./gates.js";
 
 const CTRL_SWRESET = 0x1;
 

@@ -1,8 +1,8 @@
 // The clock, reset and power controllers of the RT500 and RT600. What the ROM leaves in them depends on fuses, so they
 // start at the most demanding: the core on the PLL, the flash on the main clock, and all else off and in reset.
-import { ModelError } from "../../chip-model.js";
+import { type Gate, ModelError } from "../../chip-model.js";
 import type { Register } from "../../registers.js";
-import { BitBank, type Gate, m33Block, selectedHz } from "./gates.js";
+import { BitBank, m33Block, selectedHz } from "./gates.js";
 import type { RtxxxFacts } from "./rtxxx-facts.js";
 
 const PSCCTL0_FLEXSPI_OTFAD_CLK = 0x10000;
@@ -64,7 +64,7 @@ export function rtxxxClocks(facts: RtxxxFacts) {
   });
   const clkctl1 = m33Block<string>("CLKCTL1", 0x40021000, {
     ...clocks[1].registers("PSCCTL", 0x10, 0x40, 0x70),
-    FC0FCLKSEL: { offset: 0x508, reset: 7, writable: 0x7 },
+    FCFCLKSEL: { offset: 0x508, count: 8, stride: 0x20, reset: 7, writable: 0x7 },
     CT32BIT0FCLKSEL: { offset: facts.ctimerSelectOffset, reset: 7, writable: 0x7 },
   });
   powerDown.listeners.push(checkCore);
@@ -97,8 +97,8 @@ export function rtxxxClocks(facts: RtxxxFacts) {
       const source = selectedHz("FLEXSPIFCLKSEL", clkctl0.get("FLEXSPIFCLKSEL"), { 0: mainHz(), 3: froHz() });
       return isFlashClocked() ? divide(source, clkctl0.get("FLEXSPIFCLKDIV")) : 0;
     },
-    flexcommHz: () =>
-      selectedHz("FC0FCLKSEL", clkctl1.get("FC0FCLKSEL"), { [facts.flexcommFromFro]: froForFlexcommHz() }),
+    flexcommHz: (index: number) =>
+      selectedHz(`FC${index}FCLKSEL`, clkctl1.get("FCFCLKSEL", index), { [facts.flexcommFromFro]: froForFlexcommHz() }),
     ctimerHz: () =>
       selectedHz("CT32BIT0FCLKSEL", clkctl1.get("CT32BIT0FCLKSEL"), { 0: mainHz(), [facts.ctimerFromFro]: froHz() }),
     watchdogHz: () => selectedHz("WDT0FCLKSEL", clkctl0.get("WDT0FCLKSEL"), { 0: lposcHz() }),

@@ -1,5 +1,5 @@
 // Flexcomm 0, as the USART that is wired to the EVK's debug probe.
-import { type Chip, ModelError, type Peripheral } from "../../chip-model.js";
+import { type Chip, ModelError } from "../../chip-model.js";
 import { polled, TERMINAL_BAUD } from "../../serial-wire.js";
 import { type Device, m33Block } from "./gates.js";
 
@@ -113,13 +113,4 @@ export function usart(chip: Chip, wiring: UsartWiring): Device {
     PSELID: { offset: 0xff8, reset: 0x1010f0, writable: PSELID_PERSEL },
   });
   return { registers: block };
-}
-
-/** The GPIO block's register of port 0's levels, in which only the USART's input is modelled. */
-export function receivePinLevel({ serial }: Chip, gpio: number, pin: number, isInputOn: () => boolean): Peripheral {
-  const level = polled(
-    () => (isInputOn() ? serial.level << pin : 0),
-    () => serial.skipTo("edge"),
-  );
-  return m33Block("GPIO", gpio + 0x2100, { PIN0: { offset: 0, read: level.read } });
 }

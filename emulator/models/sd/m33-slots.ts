@@ -44,8 +44,7 @@ const lpc55Slot: SlotModel = (chip, socket) => {
     checkGate(chip, "SDIF", 0x40000208, 0x40000108, 0x8);
     if (rootHz() === 0) throw new ModelError("SDIF is accessed while it has no clock");
   }
-  const others = [single("SDIOCLKCTRL", 0x40000460), single("PIO1_0", 0x40001080)];
-  return [sdif(chip, socket, wiring, guard), select, divider, ...others];
+  return [sdif(chip, socket, wiring, guard), select, divider, single("SDIOCLKCTRL", 0x40000460)];
 };
 
 function rtxxxSlot(froHz: number, memoryBits: number, power: number): SlotModel {
@@ -56,31 +55,9 @@ function rtxxxSlot(froHz: number, memoryBits: number, power: number): SlotModel 
       SDIO0FCLKDIV: { offset: 0x4, reset: DIV_HALT },
     });
     const wake = m33Block("CLKCTL0", 0x40001730, { SEL: { offset: 0x0 }, DIV: { offset: 0x4, reset: DIV_HALT | 31 } });
-    const pads = new Map([...BUS, DETECT, power].map((each) => [each, single("IOPCTL", 0x40004000 + 4 * each)]));
-    const padOf = (each: number): number => pads.get(each)?.get("VALUE") ?? 0;
     // FSEL 1, with IBENA.
-    const isMuxed = (each: number): boolean => (padOf(each) & 0x4f) === 0x41;
-
-    const directions = new Array<number>(8).fill(0);
-    const drives = (each: number, level: number): boolean =>
-      (padOf(each) & 0xf) === 0 && ((directions[each >> 5] >>> (each & 31)) & 1) === 1 && gpio.get("B", each) === level;
-    function update(port: number): void {
-      checkGate(chip, `HSGPIO${port}`, 0x40021014, 0x40020014, 1 << port);
-      socket.setPower(drives(power, 1));
-    }
-    const gpio = m33Block("GPIO", 0x40100000, {
-      B: { offset: 0x0, size: 1, count: 7 * 32, writable: 1, write: (_value, _previous, each) => update(each >> 5) },
-    });
-    const direction = m33Block("GPIO", 0x40102380, {
-      DIRSET: {
-        offset: 0x0,
-        count: 8,
-        write(value, _, port) {
-          directions[port] |= value;
-          update(port);
-        },
-      },
-    });
+    const isMuxed = (each: number): boolean => (chip.memory.read(0x40004000 + 4 * each, 4) & 0x4f) === 0x41;
+    chip.wires.onDrive(() => socket.setPower(chip.wires.driveOf(power) === 1));
 
     const rootHz = (): number =>
       divided(selectedHz("SDIO0FCLKSEL", clock.get("SDIO0FCLKSEL"), { 3: froHz }), clock.get("SDIO0FCLKDIV"));
@@ -101,7 +78,7 @@ function rtxxxSlot(froHz: number, memoryBits: number, power: number): SlotModel 
       if (rootHz() === 0) throw new ModelError("uSDHC0 is accessed while it has no clock");
     }
     const aliases = [wiring.address + SECURE_ALIAS];
-    return [usdhc(chip, socket, wiring, { guard, aliases }), gpio, direction, clock, wake, ...pads.values()];
+    return [usdhc(chip, socket, wiring, { guard, aliases }), clock, wake];
   };
 }
 

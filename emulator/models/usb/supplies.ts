@@ -73,6 +73,7 @@ function gateProblem(chip: Chip, clocks: number, resets: number, mask: number): 
 }
 
 const LPC55 = {
+  PIO1_29: 0x400010f4,
   AHBCLKCTRL2: 0x40000208,
   PRESETCTRL2: 0x40000108,
   USB1: { host: 0x10, device: 0x20, ram: 0x40, phy: 0x80 },
@@ -91,7 +92,6 @@ export const lpc55Supply: OpenSupply = (chip) => {
     XO32M_CTRL: { offset: 0x0 },
     XO32M_STATUS: { offset: 0x4, read: () => Number(!isCrystalOff()) },
   });
-  const pins = m33Block("IOCON", 0x400010f4, { PIO1_29: { offset: 0x0 }, PIO1_30: { offset: 0x4 } });
   const phy = usbPhy(chip, {
     address: 0x40038000,
     accessProblem: () => gate(LPC55.USB1.phy),
@@ -104,14 +104,15 @@ export const lpc55Supply: OpenSupply = (chip) => {
   });
   const pmc = m33Block("PMC", 0x400200b8, powerDown.registers("PDRUNCFG0", 0x0, 0x8, 0x10));
   return {
-    peripherals: [pmc, crystal, pins, phy.registers],
+    peripherals: [pmc, crystal, phy.registers],
     phy,
     problem: (role) => gate(LPC55.USB1[role] | LPC55.USB1.ram),
-    switchesPower: () => (pins.get("PIO1_29") & LPC55.PIN.mask) === LPC55.PIN.portPower,
+    switchesPower: () => (chip.memory.read(LPC55.PIO1_29, 4) & LPC55.PIN.mask) === LPC55.PIN.portPower,
   };
 };
 
 const RTXXX = {
+  PIO2_28: 0x40004170,
   PSCCTL0: 0x40001010,
   PRSTCTL0: 0x40000010,
   SYSCPUAHBCLKDIV: 0x40001400,
@@ -167,7 +168,6 @@ export function rtxxxSupply(memoryBits: number): OpenSupply {
       USBHSFCLKSEL: { offset: 0x0, reset: 7 },
       USBHSFCLKDIV: { offset: 0x4, ...divider },
     });
-    const pins = m33Block("IOPCTL", 0x4000416c, { PIO2_27: { offset: 0x0 }, PIO2_28: { offset: 0x4 } });
     const pll = mainPll(chip);
     const phyBusHz = (): number =>
       (hardware.coreHz() * (read(RTXXX.SYSCPUAHBCLKDIV) + 1)) / (phyBus.get("PFC1DIV") + 1);
@@ -185,7 +185,7 @@ export function rtxxxSupply(memoryBits: number): OpenSupply {
       hasTrimOverride: true,
     });
     return {
-      peripherals: [crystal, pll.registers, phyBus, clock, pins, phy.registers],
+      peripherals: [crystal, pll.registers, phyBus, clock, phy.registers],
       phy,
       problem: (role) =>
         gate(RTXXX.USBHS[role] | RTXXX.USBHS.ram) ??
@@ -194,7 +194,7 @@ export function rtxxxSupply(memoryBits: number): OpenSupply {
           [hardware.coreHz() < RTXXX.MIN_CORE_HZ, "the core's clock is too slow for it"],
           [read(RTXXX.MAINCLKSELB) !== 0 && pll.hz() !== RTXXX.MAIN_PLL_HZ, "the main PLL is not at 396 MHz"],
         ),
-      switchesPower: () => (pins.get("PIO2_28") & 0xf) === 1,
+      switchesPower: () => (read(RTXXX.PIO2_28) & 0xf) === 1,
     };
   };
 }

@@ -6,6 +6,8 @@ import type { Attach, BoardSupport } from "../board-support.js";
 import type { Bus } from "../bus.js";
 import type { Chip } from "../chip.js";
 import { GptClock } from "../imxrt/gpt-clock.js";
+import { imxrtIo } from "../imxrt/io.js";
+import { rt1170Lpi2c } from "../imxrt/rt1170.js";
 import { wdog } from "../imxrt/watchdog.js";
 import { ramFlash } from "../ram-flash.js";
 import { attachSd } from "../sd/slot.js";
@@ -13,7 +15,7 @@ import { Usdhc } from "../sd/usdhc.js";
 import { serialConsole } from "../serial-console.js";
 import { openEhci } from "../usb/ehci.js";
 import { attachUdisk } from "../usb/udisk.js";
-import type { FlashWiring } from "../wiring.js";
+import type { FlashWiring, IoWiring } from "../wiring.js";
 import { describe as rt1050 } from "./rt1050.js";
 
 const GICD_CTLR = 0x00a01000;
@@ -24,6 +26,7 @@ const UART1_UCR1 = 0x02020080;
 const UART1_UCR2 = 0x02020084;
 const UART1_USR2 = 0x02020098;
 const GPT1 = 0x02098000;
+const GPIO1 = 0x0209c000;
 const WDOG1 = 0x020bc000;
 const USB_OTG1 = 0x02184000;
 const USDHC1 = 0x02190000;
@@ -112,4 +115,10 @@ export function card(): Attach {
 /** QEMU's controller needs neither clocks nor its PHY. */
 export function udisk(): Attach {
   return attachUdisk((bus, clock) => openEhci(bus, clock, { base: USB_OTG1, reportsSpeed: false }));
+}
+
+/** QEMU's I2C is another block than the i.MX RT's, so there is none. */
+export function io({ pinout }: IoWiring): Attach {
+  const blocks = { gpio: (port: number) => GPIO1 + 0x4000 * (port - 1), startGpio() {} };
+  return imxrtIo(blocks, rt1170Lpi2c, { pads: [], pinout: { ...pinout, i2c: [] }, i2c: [] });
 }

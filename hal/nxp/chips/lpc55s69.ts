@@ -4,8 +4,10 @@ import { attachHid } from "../isp/hid-link.js";
 import { ip3511Device } from "../isp/ip3511.js";
 import { attachUart } from "../isp/serial-link.js";
 import { plainBoot } from "../m33/boot-image.js";
-import { LPC55_GPIO, LPC55_RTC, lpc55Usart } from "../m33/lpc55.js";
+import { m33Io } from "../m33/io.js";
+import { gate, LPC55_GPIO, LPC55_RTC, lpc55Flexcomm, lpc55Usart } from "../m33/lpc55.js";
 import { attachPages } from "../m33/lpc55-pages.js";
+import { PINT_LIMITS } from "../m33/pint.js";
 import { m33Ports } from "../m33/ports.js";
 import { attachPrince } from "../m33/prince.js";
 import { faultFlags } from "../m33/rtc.js";
@@ -17,7 +19,7 @@ import { openIp3516 } from "../usb/ip3516.js";
 import { LPC55_USB, USBHSD } from "../usb/lpc55.js";
 import { withPortPins } from "../usb/port-pins.js";
 import { attachUdisk } from "../usb/udisk.js";
-import type { ConsoleWiring, UdiskWiring } from "../wiring.js";
+import type { ConsoleWiring, IoWiring, UdiskWiring } from "../wiring.js";
 
 export { openLpc55 as openBoard } from "../m33/lpc55.js";
 export { lpc55Slot as card } from "../sd/lpc55-slot.js";
@@ -36,7 +38,7 @@ export function describe(): Chip {
     input: 0x100,
     pulledUp: 0x120,
     pulledDown: 0x110,
-    openDrain: 0x320,
+    openDrain: 0x300,
     bus: 0x160,
     clock: 0x140,
   };
@@ -52,6 +54,7 @@ export function describe(): Chip {
     boot: plainBoot(),
     rom: MBI,
     pads: pioBanks(0x40001000, [32, 32], settings),
+    edgeLimits: PINT_LIMITS,
     uarts: [0, 7],
     i2cs: [0, 7],
     cardGpios: [],
@@ -84,4 +87,9 @@ export function rom(): Attach {
 
 export function probes(): Probes {
   return m33Probes(0x40000ffc, MBI.apiTree, [93, 99]);
+}
+
+export function io(wiring: IoWiring): Attach {
+  const pint = { base: 0x40004000, select: 0x400060c0, gate: gate(0, (1 << 18) | (1 << 11)) };
+  return m33Io(LPC55_GPIO, pint, lpc55Flexcomm, wiring);
 }

@@ -5,12 +5,13 @@ import type { Bus } from "../bus.js";
 import type { Chip, HabFacts } from "../chip.js";
 import { attachEngine } from "../encrypted-flash.js";
 import { flexRam, ivtBoot } from "../imxrt/boot-header.js";
-import type { ImxrtChip } from "../imxrt/chip.js";
+import type { ImxrtChip, Peripherals } from "../imxrt/chip.js";
 import { habRom } from "../imxrt/hab.js";
+import { imxrtIo } from "../imxrt/io.js";
 import { ipCommands } from "../imxrt/ip-commands.js";
 import { attachOcotp, RT10XX_OCOTP } from "../imxrt/ocotp.js";
 import { imxrtPorts } from "../imxrt/ports.js";
-import { RT10XX } from "../imxrt/rt10xx.js";
+import { RT10XX, rt10xxLpi2c } from "../imxrt/rt10xx.js";
 import { openImxrt } from "../imxrt/support.js";
 import { chipIdeaDevice } from "../isp/chipidea.js";
 import { attachHid } from "../isp/hid-link.js";
@@ -20,7 +21,7 @@ import { openEhci } from "../usb/ehci.js";
 import { withPortPins } from "../usb/port-pins.js";
 import { RT1010_USB } from "../usb/rt10xx.js";
 import { attachUdisk } from "../usb/udisk.js";
-import type { ConsoleWiring, FlashWiring, Ports, UdiskWiring } from "../wiring.js";
+import type { ConsoleWiring, FlashWiring, IoWiring, UdiskWiring } from "../wiring.js";
 import * as family from "./rt10xx-family.js";
 
 export { ispUart } from "./rt10xx-family.js";
@@ -77,8 +78,8 @@ export function describe(): Chip {
 }
 
 /** This chip's second port is on the core's own bus. */
-function ports(): Ports {
-  return imxrtPorts({ ...RT10XX, gpio: (port) => (port === 2 ? 0x42000000 : RT10XX.gpio(port)) });
+function gpioBlocks(): Peripherals {
+  return { ...RT10XX, gpio: (port) => (port === 2 ? 0x42000000 : RT10XX.gpio(port)) };
 }
 
 export function openBoard(bus: Bus, flash: FlashWiring, console: ConsoleWiring): BoardSupport {
@@ -86,7 +87,7 @@ export function openBoard(bus: Bus, flash: FlashWiring, console: ConsoleWiring):
 }
 
 export function udisk(wiring: UdiskWiring): Attach {
-  return attachUdisk((bus, clock) => openEhci(bus, clock, withPortPins(RT1010_USB, ports(), wiring)));
+  return attachUdisk((bus, clock) => openEhci(bus, clock, withPortPins(RT1010_USB, imxrtPorts(gpioBlocks()), wiring)));
 }
 
 export function ispUsb(): Attach {
@@ -107,4 +108,8 @@ export function rom(): Attach {
 
 export function probes(): Probes {
   return rt10xxProbes(false);
+}
+
+export function io(wiring: IoWiring): Attach {
+  return imxrtIo(gpioBlocks(), (block) => rt10xxLpi2c(0x401a4000, block), wiring);
 }

@@ -12,7 +12,7 @@ import type { ConsoleWiring, FlashWiring } from "../wiring.js";
 import { throughRom } from "./rt10xx-family.js";
 import * as rt1060 from "./rt1060.js";
 
-export { card, fuses, ispUart, ispUsb, rom, udisk } from "./rt1060.js";
+export { card, fuses, io, ispUart, ispUsb, rom, udisk } from "./rt1060.js";
 
 export const BLOCKS: ImxrtChip = {
   ...rt1060.BLOCKS,

@@ -1,14 +1,16 @@
 // What the RT1010, RT1020, RT1050, RT1060 and RT1064 share. The fuses are from NXP's register headers, the guide's
 // scripts and SPSDK's device database.
+
 import { type FuseLock, type FuseMap, type FuseRange, fuseLock } from "../../fuses.js";
 import type { Attach } from "../board-support.js";
 import type { HabFacts, RamRegion } from "../chip.js";
 import { flexRam } from "../imxrt/boot-header.js";
 import type { FlashAccess, FlashCommands } from "../imxrt/chip.js";
+import { imxrtIo } from "../imxrt/io.js";
 import { lpuartForIsp } from "../imxrt/lpuart.js";
 import { imxrtPorts } from "../imxrt/ports.js";
 import { romCommands } from "../imxrt/rom-commands.js";
-import { RT10XX, rt10xxNorDriver } from "../imxrt/rt10xx.js";
+import { RT10XX, rt10xxLpi2c, rt10xxNorDriver } from "../imxrt/rt10xx.js";
 import { chipIdeaDevice } from "../isp/chipidea.js";
 import { attachHid } from "../isp/hid-link.js";
 import { attachUart } from "../isp/serial-link.js";
@@ -20,7 +22,7 @@ import { openEhci } from "../usb/ehci.js";
 import { withPortPins } from "../usb/port-pins.js";
 import { RT10XX_USB } from "../usb/rt10xx.js";
 import { attachUdisk } from "../usb/udisk.js";
-import type { CardWiring, ConsoleWiring, UdiskWiring } from "../wiring.js";
+import type { CardWiring, ConsoleWiring, IoWiring, UdiskWiring } from "../wiring.js";
 
 /** The ROM's code for 100 MHz. */
 export const QUAD_CLOCK = 6;
@@ -127,4 +129,8 @@ export function ispUart(wiring: ConsoleWiring): Attach {
 
 export function ispUsb(): Attach {
   return attachHid((bus, clock) => chipIdeaDevice(bus, clock, RT10XX_USB));
+}
+
+export function io(wiring: IoWiring): Attach {
+  return imxrtIo(RT10XX, (block) => rt10xxLpi2c(0x403f0000, block), wiring);
 }

@@ -9,11 +9,12 @@ import { attachEngine } from "../encrypted-flash.js";
 import { flexRam, ivtBoot } from "../imxrt/boot-header.js";
 import type { ImxrtChip } from "../imxrt/chip.js";
 import { habRom } from "../imxrt/hab.js";
+import { imxrtIo } from "../imxrt/io.js";
 import { lpuartForIsp } from "../imxrt/lpuart.js";
 import { attachOcotp, RT1170_OCOTP } from "../imxrt/ocotp.js";
 import { imxrtPorts } from "../imxrt/ports.js";
 import { romCommands } from "../imxrt/rom-commands.js";
-import { RT1170, RT1170_USDHC, rt1170NorDriver } from "../imxrt/rt1170.js";
+import { RT1170, RT1170_USDHC, rt1170Lpi2c, rt1170NorDriver } from "../imxrt/rt1170.js";
 import { openImxrt } from "../imxrt/support.js";
 import { chipIdeaDevice } from "../isp/chipidea.js";
 import { attachHid } from "../isp/hid-link.js";
@@ -25,7 +26,7 @@ import { openEhci } from "../usb/ehci.js";
 import { withPortPins } from "../usb/port-pins.js";
 import { RT1170_USB } from "../usb/rt1170.js";
 import { attachUdisk } from "../usb/udisk.js";
-import type { CardWiring, ConsoleWiring, FlashWiring, UdiskWiring } from "../wiring.js";
+import type { CardWiring, ConsoleWiring, FlashWiring, IoWiring, UdiskWiring } from "../wiring.js";
 
 export const BLOCKS: ImxrtChip = {
   peripherals: RT1170,
@@ -57,7 +58,7 @@ function padStyle(kind: "general" | "fast", control: number, openDrain: number, 
     input: plain,
     pulledUp,
     pulledDown,
-    openDrain: pulledUp | openDrain,
+    openDrain: plain | openDrain,
     bus: pulledUp,
     clock: plain,
   };
@@ -153,4 +154,8 @@ export function rom(): Attach {
 
 export function probes(): Probes {
   return rt1170Probes();
+}
+
+export function io(wiring: IoWiring): Attach {
+  return imxrtIo(RT1170, rt1170Lpi2c, wiring);
 }

@@ -13,8 +13,8 @@ import { openIp3516 } from "../usb/ip3516.js";
 import { withPortPins } from "../usb/port-pins.js";
 import { RT600_USB, USBHSD } from "../usb/rtxxx.js";
 import { attachUdisk } from "../usb/udisk.js";
-import type { CardWiring, ConsoleWiring, FlashWiring, UdiskWiring } from "../wiring.js";
-import { describeFamily, FUSES, mbiOf, ports } from "./rtxxx-family.js";
+import type { CardWiring, ConsoleWiring, FlashWiring, IoWiring, UdiskWiring } from "../wiring.js";
+import { describeFamily, FUSES, ioFrom, mbiOf, ports } from "./rtxxx-family.js";
 
 export { encryptedXip, ispUart } from "./rtxxx-family.js";
 
@@ -84,4 +84,8 @@ export function rom(): Attach {
 
 export function probes(): Probes {
   return m33Probes(0x40002064, 0x1303f000, [46, 62]);
+}
+
+export function io(wiring: IoWiring): Attach {
+  return ioFrom(1, 60e6, wiring);
 }

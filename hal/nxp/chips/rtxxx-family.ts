@@ -7,13 +7,15 @@ import type { Chip, MbiFacts } from "../chip.js";
 import { attachEngine } from "../encrypted-flash.js";
 import { attachUart } from "../isp/serial-link.js";
 import { octalBoot } from "../m33/boot-image.js";
+import { m33Io } from "../m33/io.js";
+import { PINT_LIMITS } from "../m33/pint.js";
 import { m33Ports } from "../m33/ports.js";
 import { faultFlags } from "../m33/rtc.js";
-import { RTXXX_GPIO, RTXXX_RTC, rtxxxUsart } from "../m33/rtxxx.js";
+import { CLKCTL1, gate, RSTCTL1, RTXXX_GPIO, RTXXX_RTC, rtxxxFlexcomm, rtxxxUsart } from "../m33/rtxxx.js";
 import { usartForIsp } from "../m33/usart.js";
 import { pioBanks } from "../pads.js";
 import type { EncryptionFuses } from "../security.js";
-import type { ConsoleWiring, Ports } from "../wiring.js";
+import type { ConsoleWiring, IoWiring, Ports } from "../wiring.js";
 
 export const FUSES: FuseMap = {
   count: 0x1f0,
@@ -53,7 +55,7 @@ export function describeFamily({
     input: 0x40,
     pulledUp: 0x70,
     pulledDown: 0x50,
-    openDrain: 0x470,
+    openDrain: 0x440,
     bus: 0x70,
     clock: 0x40,
   };
@@ -94,6 +96,7 @@ export function describeFamily({
       },
     },
     pads: pioBanks(0x40004000, padCounts, settings),
+    edgeLimits: PINT_LIMITS,
     uarts: [0, 7],
     i2cs: [0, 7],
     cardGpios: ["detect", "power"],
@@ -110,4 +113,10 @@ export function ispUart(wiring: ConsoleWiring): Attach {
 
 export function encryptedXip(): Attach {
   return attachEngine({ context: OTFAD_CONTEXT });
+}
+
+/** `source` selects the FRO for a Flexcomm, which then gets at most `clockHz`. */
+export function ioFrom(source: number, clockHz: number, wiring: IoWiring): Attach {
+  const pint = { base: 0x40025000, select: 0x40026100, gate: gate(CLKCTL1, RSTCTL1, 2, 0xc0000000) };
+  return m33Io(RTXXX_GPIO, pint, (steps, index) => rtxxxFlexcomm(steps, index, source, clockHz), wiring);
 }

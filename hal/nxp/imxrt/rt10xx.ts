@@ -3,6 +3,7 @@
 import type { Bus } from "../bus.js";
 import type { Sequence } from "../sequence.js";
 import type { Peripherals } from "./chip.js";
+import type { Lpi2cBlock } from "./lpi2c.js";
 
 const CSCDR1 = 0x400fc024;
 const CLPCR = 0x400fc054;
@@ -56,6 +57,20 @@ export const RT10XX: Peripherals = {
       .modify(CLPCR, LOW_POWER_MODE, 0);
   },
 };
+
+const CSCDR2 = 0x400fc038;
+const I2C_CLOCK_FIELDS = 0x1fc0000;
+const I2C_FROM_CRYSTAL = 0x40000;
+
+/** `first` is LPI2C1's address. */
+export function rt10xxLpi2c(first: number, block: number): Lpi2cBlock {
+  const gate = block === 4 ? 0x6c : 0x22 + block;
+  return {
+    base: first + 0x4000 * (block - 1),
+    start: (steps) =>
+      setGate(setGate(steps, gate, false).modify(CSCDR2, I2C_CLOCK_FIELDS, I2C_FROM_CRYSTAL), gate, true),
+  };
+}
 
 const ROM_TREE_POINTER = 0x0020001c;
 

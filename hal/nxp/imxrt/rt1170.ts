@@ -2,10 +2,12 @@ import type { Bus } from "../bus.js";
 import type { UsdhcBlock } from "../sd/usdhc-slot.js";
 import type { Sequence } from "../sequence.js";
 import type { Peripherals } from "./chip.js";
+import type { Lpi2cBlock } from "./lpi2c.js";
 
 const CLOCK_ROOTS = 0x40cc0000;
 const GPT2_ROOT = 15;
 const LPUART1_ROOT = 25;
+const LPI2C1_ROOT = 37;
 const USDHC1_ROOT = 58;
 const FROM_CRYSTAL = 1 << 8;
 
@@ -19,6 +21,7 @@ const IOMUXC = 49;
 const GPIO = 51;
 const GPT2 = 65;
 const LPUART1 = 86;
+const LPI2C1 = 98;
 const USDHC1 = 117;
 
 const SRC_SRMR = 0x40c04004;
@@ -64,6 +67,16 @@ export const RT1170_USDHC: UsdhcBlock = {
     return 24e6;
   },
 };
+
+export function rt1170Lpi2c(block: number): Lpi2cBlock {
+  return {
+    base: (block < 5 ? 0x40100000 : 0x40c20000) + 0x4000 * block,
+    start(steps) {
+      clockFromCrystal(steps, LPI2C1_ROOT + block - 1);
+      openGate(steps, LPI2C1 + block - 1);
+    },
+  };
+}
 
 const MISC_DIFPROG = 0x40c84800;
 const SILICON_A0 = 0x001170a0;

@@ -17,12 +17,12 @@ function entryOf(
   features: Entry["features"],
   isp?: IspOptions,
 ): Entry {
-  const { wiring, map, pinout, drives } = board;
+  const { wiring, map, drives } = board;
   return {
     file,
     chip: board.chip.name,
     boardFile: board.driverFile,
-    product: { ...wiring, map, pinout, drives, infoAddresses, isp },
+    product: { ...wiring, map, drives, infoAddresses, isp },
     features: { ...features, ENCRYPTED_XIP: board.encryptedXip, ROM_VERIFY: board.romVerify },
   };
 }
