@@ -41,7 +41,7 @@ function importsOf(file, text) {
 }
 
 function isAllowed(file, target) {
-  if (target.startsWith(":xsboot:")) return /(^engine\/main|-entry)\.ts$/.test(file);
+  if (target.startsWith(":xsboot:")) return /(^engine\/main|[-/]entry)\.ts$/.test(file);
   if (target[0] === ":")
     return MAY_USE_PACKAGES.test(file) || (file.startsWith("hal/mock/") && target.startsWith(":@noble/"));
   if (ORDER.indexOf(topOf(target)) < ORDER.indexOf(topOf(file))) return false;

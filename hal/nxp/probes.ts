@@ -1,7 +1,6 @@
 // What `xsboot checkup` asks of a chip, beside its drivers. No other firmware links it.
 import type { Clock } from "../clock.js";
 import type { Bus } from "./bus.js";
-import type { Range } from "./chip.js";
 import { GptClock } from "./imxrt/gpt-clock.js";
 import { setGate } from "./imxrt/rt10xx.js";
 import { openGate, rt1170RomTree } from "./imxrt/rt1170.js";
@@ -13,7 +12,7 @@ export interface Probes {
   /** The address of the root of the ROM's API, which has its version. */
   romTree?(bus: Bus): number;
   /** At what the core may run when the drivers are open. */
-  readonly coreMhz: Range;
+  readonly coreMhz: readonly [least: number, most: number];
   /** A second clock, which counts the 32.768 kHz crystal or whatever stands in for it. */
   slowClock?(bus: Bus): Clock;
 }
@@ -47,6 +46,6 @@ export function rt1170Probes(): Probes {
   };
 }
 
-export function m33Probes(revision: number, apiTree: number, coreMhz: Range): Probes {
+export function m33Probes(revision: number, apiTree: number, coreMhz: readonly [least: number, most: number]): Probes {
   return { revision, romTree: () => apiTree, coreMhz };
 }
