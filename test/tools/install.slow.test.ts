@@ -51,7 +51,7 @@ const SOURCES = {
   "a tarball": async () =>
     join(
       scratch,
-      (await shell(`npm pack --silent --pack-destination "$TO"`, packagePath(""), { TO: scratch }))
+      (await shell(`git clone -q "$FROM" clone; cd clone; npm pack --silent --pack-destination "$TO"`, scratch, { FROM: repository(), TO: scratch }))
         .trim()
         .split("\n")
         .at(-1),
@@ -69,8 +69,9 @@ describeWith(
       async (name) => {
         const cwd = join(scratch, name.replaceAll(" ", "-"));
         mkdirSync(cwd);
-        const [checkout, start, ...rest] = BLOCKS;
-        // demo.test.ts runs the first, and this file is part of the second.
+        const [start, ...rest] = BLOCKS;
+        const checkout = rest.pop();
+        // demo.test.ts runs the first of these, and this file is part of the second.
         expect(checkout).toMatch(/^npm start.*\nnpm test.*\n$/);
         expect(await shell(start, cwd, { XSBOOT: await SOURCES[name]() })).toMatch(/2 passed/);
 

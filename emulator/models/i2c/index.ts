@@ -1,4 +1,4 @@
-// The I2C bus that each EVK has on its Arduino header. The numbers are those of NXP's headers and board files.
+// Each EVK's default I2C bus. The numbers are those of NXP's headers and board files.
 import type { MockI2cWires } from "../../../hal/mock/i2c.js";
 import { type AddOn, type Chip, type Hardware, hex, ModelError, type Peripheral } from "../../chip-model.js";
 import { behindGate } from "../m33/gates.js";
