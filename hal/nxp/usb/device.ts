@@ -55,7 +55,7 @@ export class UsbDevice {
   /** The control pipe, and once the device is configured, bulk IN and bulk OUT. */
   pipes: readonly Pipe[] = [controlPipe(SETUP_LENGTH)];
   /** On the root port, if the last enumeration found one there. */
-  hub: Hub | undefined;
+  hub: Hub<UsbDevice> | undefined;
   /** Of that hub, or 0. */
   #port = 0;
   #address = 0;

@@ -1,7 +1,7 @@
 // A hub on the root port (USB 2.0, chapter 11). Its ports are asked by control transfers, so no periodic schedule runs.
 import type { Task } from "../../task.js";
-import type { UsbDevice } from "./device.js";
-import { BusError, type Speed } from "./host.js";
+import type { Bus } from "../bus.js";
+import { BusError, type HostController, type Speed } from "./host.js";
 
 const FROM_HUB = 0xa0;
 const FROM_PORT = 0xa3;
@@ -32,12 +32,21 @@ const WATCH_PERIOD_MS = 200;
 
 const has = (status: number, feature: number): boolean => ((status >>> feature) & 1) === 1;
 
-export class Hub {
-  readonly device: UsbDevice;
+/** What a hub needs of the device that it is. */
+interface Controlled {
+  readonly bus: Bus;
+  readonly host: HostController;
+  select(): Task;
+  request(type: number, request: number, value: number, index: number, length: number): Task<number>;
+  demand(type: number, request: number, value: number, index: number): Task;
+}
+
+export class Hub<Device extends Controlled = Controlled> {
+  readonly device: Device;
   #portCount = 0;
 
   /** `device` has been configured. */
-  constructor(device: UsbDevice) {
+  constructor(device: Device) {
     this.device = device;
   }
 
