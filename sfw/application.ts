@@ -25,7 +25,7 @@ export interface Application {
   /** Called at every boot. It starts the application's timers and tasks, and may be async. */
   start?(context: AppContext): void;
   /** Called on a trial boot only, while the tasks run. `true` confirms the image, and anything else reverts it. */
-  selfTest(context: AppContext): boolean | Task<boolean>;
+  selfTest(context: AppContext): boolean | Task<boolean> | Promise<boolean>;
   /** How long the self-test may take before the image is reverted. One minute by default. */
   readonly selfTestLimitMs?: number;
 }

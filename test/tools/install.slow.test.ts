@@ -73,15 +73,15 @@ describeWith(
         const checkout = rest.pop();
         // demo.test.ts runs the first of these, and this file is part of the second.
         expect(checkout).toMatch(/^npm start.*\nnpm test.*\n$/);
-        expect(await shell(start, cwd, { XSBOOT: await SOURCES[name]() })).toMatch(/2 passed/);
+        expect(await shell(start, cwd, { XSBOOT: await SOURCES[name]() })).toMatch(/3 passed/);
 
         const app = join(cwd, "src/app.ts");
         writeFileSync(app, readFileSync(app, "utf8").replace("Hello from", "Greetings from"));
         const output = await shell(rest.join(""), cwd);
         expect(output).toMatch(/version 1\.1\.0\+0, slot 2, type test.*Greetings from 1\.1\.0.*confirmed/s);
         expect(output).toMatch(/sbl\.bin: flash/);
-        expect(await shell("npx xsboot demo && npm test", cwd)).toMatch(/Every step went as described.*2 passed/s);
-        expect(await shell('"$TSC" -p .', cwd, { TSC: packagePath("node_modules/.bin/tsc") })).toBe("");
+        expect(await shell("npx xsboot demo && npm test", cwd)).toMatch(/Every step went as described.*3 passed/s);
+        expect(await shell("npm run --silent typecheck", cwd)).toBe("");
         expect(readFileSync(join(cwd, ".gitignore"), "utf8")).toContain("keys/");
       },
     );

@@ -43,7 +43,15 @@ export function projectFiles(board: Board, keyType: KeyType): Record<string, str
       },
     }),
     "tsconfig.json": json({
-      compilerOptions: { target: "ES2022", lib: ["ES2022"], types: [], module: "NodeNext", strict: true, noEmit: true },
+      compilerOptions: {
+        target: "ES2022",
+        lib: ["ES2023"],
+        types: ["xsboot/globals"],
+        module: "NodeNext",
+        strict: true,
+        skipLibCheck: true,
+        noEmit: true,
+      },
       include: ["src"],
     }),
     ...Object.fromEntries(copied),
@@ -63,6 +71,8 @@ export function packageEntries(folder: string): [string[], unknown][] {
     [["type"], "module"],
     [["scripts", "build"], "xsboot build"],
     [["scripts", "test"], "vitest run"],
+    [["scripts", "typecheck"], "tsc"],
+    [["devDependencies", "typescript"], devDependencies.typescript],
     [["devDependencies", "vitest"], devDependencies.vitest],
     [["devDependencies", "xsboot"], whereXsbootCameFrom()],
   ];

@@ -72,7 +72,7 @@ export async function openVirtualBoard(options: BoardOptions): Promise<VirtualBo
     i2c: (address, device, bus) => surroundings.i2c(address, device, bus),
     store: (storeOptions) => storeOn(board, () => array, storeOptions),
     run: (runOptions) => powerOn(setup, array, nodeSandbox(), { ...runOptions, disks }),
-    checkUpdatable: () => checkUpdatable(setup, array, drives, key),
+    checkUpdatable: () => checkUpdatable(setup, array, drives, key, build),
     sweepPowerCuts: (sweepOptions = {}) => sweep(setup, array, disks, sweepOptions),
   };
 }

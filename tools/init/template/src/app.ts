@@ -1,24 +1,34 @@
-import type { AppContext, Application, Task } from "xsboot/sfw";
+import storage from "embedded:storage/key-value";
+import type { Application } from "xsboot/sfw";
 
-let beats = 0;
+const { Digital } = device.io;
+const led = new Digital({ pin: device.pin.led, mode: Digital.Output });
+// It is in flash, and outlasts a power cut and an update.
+const settings = storage.open({ path: "settings", format: "uint16" });
+const sleep = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));
 
-// A task is a generator. It yields the milliseconds that it wants to sleep.
-function* heartbeat({ log, version }: AppContext): Task {
+let blinks = 0;
+
+async function blink(): Promise<never> {
+  const periodMs = settings.read("periodMs") ?? 1000;
   for (;;) {
-    log(`Hello from ${version}`);
-    beats++;
-    yield 1000;
+    led.write(1);
+    await sleep(periodMs / 2);
+    led.write(0);
+    await sleep(periodMs / 2);
+    blinks++;
   }
 }
 
 export default {
-  start(context) {
-    context.spawn(heartbeat(context));
+  start({ version }) {
+    console.log(`Hello from ${version}`);
+    blink();
   },
 
   // Runs on the first boot after an update. Anything but `true` brings the old image back.
-  *selfTest() {
-    yield 1500;
-    return beats >= 2;
+  async selfTest() {
+    while (blinks === 0) await sleep(100);
+    return true;
   },
 } satisfies Application;

@@ -1,21 +1,37 @@
 import { expect, test } from "vitest";
 import { createVirtualBoard } from "xsboot/testing";
 
-// The board, the mode and the application are those of xsboot.config.json.
-async function boardWithUpdate() {
+// The board, the mode and the application are those of xsboot.config.json. With { cpu: true } it runs as ARM code.
+async function newBoard() {
   const board = await createVirtualBoard();
   board.flash(await board.build({ version: "1.0.0" }));
-  board.plug({ "newapp.bin": await board.build({ version: "1.1.0" }) });
   return board;
 }
 
-test("updates from a disk, and passes its self-test", async () => {
-  const { version, events } = (await boardWithUpdate()).run();
+test("blinks at the stored rate", async () => {
+  const board = await newBoard();
+  board.store({ path: "settings", format: "uint16" }).write("periodMs", 400);
+  board.run({
+    // It yields the virtual milliseconds to wait.
+    *script() {
+      yield 150;
+      expect(board.pin("led").level).toBe(1);
+      yield 200;
+      expect(board.pin("led").level).toBe(0);
+    },
+  });
+});
+
+test("updates from a disk, whenever the power is cut", { timeout: 300_000 }, async () => {
+  const board = await newBoard();
+  board.plug({ "newapp.bin": await board.build({ version: "1.1.0" }) });
+  board.sweepPowerCuts();
+  const { version, events } = board.run();
   expect(version).toBe("1.1.0+0");
   expect(events).toContainEqual({ event: "confirmed" });
 });
 
-test("survives a power cut at any point of that update", { timeout: 300_000 }, async () => {
-  const { cuts } = (await boardWithUpdate()).sweepPowerCuts();
-  expect(cuts).toBeGreaterThan(0);
+test("can always be updated again", { timeout: 300_000 }, async () => {
+  const { cases } = await (await newBoard()).checkUpdatable();
+  expect(cases).not.toHaveLength(0);
 });

@@ -1,0 +1,3 @@
+import { testThermostat } from "./suite.js";
+
+testThermostat({});
