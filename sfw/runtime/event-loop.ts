@@ -14,7 +14,7 @@ export class EventLoop {
   runJobs: () => void = () => {};
   readonly #clock: Clock;
   readonly #spawn: (task: Task) => void;
-  /** The first due comes first, and among equals the first set. */
+  /** The first due comes first, and among equals one that repeats, and then the first set. */
   readonly #alarms: Alarm[] = [];
   /** When each of our tasks wakes, the soonest last. A sleeping task cannot be woken, so an earlier alarm starts another. */
   readonly #wakings: number[] = [];
@@ -27,7 +27,7 @@ export class EventLoop {
   set(alarm: Alarm, ms: number): void {
     this.clear(alarm);
     alarm.due = Math.floor(this.#clock.now()) + ms;
-    this.#insert(alarm);
+    this.#insert(alarm, alarm.due);
     if (this.#needsWaking()) this.#spawn(this.#ringWhenDue(this.#claimWaking()));
   }
 
@@ -46,10 +46,11 @@ export class EventLoop {
     }
   }
 
-  #insert(alarm: Alarm): void {
+  /** After all that are due by `time`. */
+  #insert(alarm: Alarm, time: number): void {
     const alarms = this.#alarms;
     let index = alarms.length;
-    while (index > 0 && alarms[index - 1].due > alarm.due) index--;
+    while (index > 0 && alarms[index - 1].due > time) index--;
     alarms.splice(index, 0, alarm);
   }
 
@@ -74,7 +75,7 @@ export class EventLoop {
         if (alarm.period > 0) {
           // It keeps its beat, and skips those that a stall made it miss.
           alarm.due += alarm.period * (1 + Math.floor((now - alarm.due) / alarm.period));
-          this.#insert(alarm);
+          this.#insert(alarm, alarm.due - 1);
         }
         alarm.ring();
         this.runJobs();

@@ -35,6 +35,7 @@ export class I2C {
   readonly #hz: number;
 
   constructor(options: I2cOptions) {
+    if (!("data" in options && "clock" in options)) throw new RangeError("I2C needs its data and clock pins");
     const pins = [pinNumber(options.data), pinNumber(options.clock)];
     const index = gpio().pinout.i2c.findIndex(({ data, clock }) => data === pins[0] && clock === pins[1]);
     const driver = host.context.hal.i2c?.[index];
@@ -46,7 +47,7 @@ export class I2C {
     const bus = buses[index] ?? { driver, pins, addresses: [], hz: 0 };
     if (bus.addresses.includes(this.#address)) throw new RangeError(`the address ${hex(this.#address)} is in use`);
     if (bus.addresses.length === 0) {
-      pins.forEach(checkFree);
+      for (const pin of pins) checkFree(pin, RangeError);
       driver.open(this.#hz);
       bus.hz = this.#hz;
       pins.forEach(takePin);

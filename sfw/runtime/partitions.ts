@@ -35,7 +35,7 @@ export class Partition {
     return { size, blockLength: sectorSize, blocks, writeAlign: pageSize, eraseValue: ERASED };
   }
 
-  read(wanted: number | ByteBuffer, offset: number): ArrayBufferLike | number {
+  read(wanted: number | ByteBuffer, offset = 0): ArrayBufferLike | number {
     const source = slotSource(host.device, this.#openSlot());
     const into = typeof wanted === "object" ? bytesOf(wanted) : new Uint8Array(Math.min(wanted, source.size + 1));
     source.read(inRange(offset, 0, source.size - into.length, "the offset"), into);

@@ -15,18 +15,19 @@ export function pinNumber(specifier: unknown): number {
   const { names } = gpio().pinout;
   const pin = typeof specifier === "string" ? names[specifier] : specifier;
   if (typeof pin === "number") return pin;
-  throw new RangeError(`${specifier} is no pin; this board's names are: ${Object.keys(names).join(", ")}`);
+  throw new Error(`${specifier} is no pin; this board's names are: ${Object.keys(names).join(", ")}`);
 }
 
 export function freePin(specifier: unknown): number {
   const pin = pinNumber(specifier);
-  if (!hasPin(gpio().pinout, pin)) throw new RangeError(`this board has no pin ${pin} for an application`);
-  checkFree(pin);
+  if (!hasPin(gpio().pinout, pin)) throw new Error(`this board has no pin ${pin} for an application`);
+  checkFree(pin, Error);
   return pin;
 }
 
-export function checkFree(pin: number): void {
-  if (taken.includes(pin)) throw new RangeError(`pin ${pin} is in use: close what has it`);
+/** Moddable's classes differ in the kind of error. */
+export function checkFree(pin: number, Kind: ErrorConstructor): void {
+  if (taken.includes(pin)) throw new Kind(`pin ${pin} is in use: close what has it`);
 }
 
 export function takePin(pin: number): void {

@@ -19,7 +19,8 @@ class Update {
   #written = 0;
 
   constructor({ partition, mode = "a", byteLength, format = "buffer" }: UpdateOptions) {
-    if (!(partition instanceof Partition)) throw new SyntaxError('an update needs flash.open({ path: "nextota" })');
+    const Kind = partition === undefined ? Error : SyntaxError;
+    if (!(partition instanceof Partition)) throw new Kind('an update needs flash.open({ path: "nextota" })');
     const { size } = partition.status();
     if (!partition.takesUpdates) throw new Error('an update goes to the partition "nextota", opened for writing');
     if (!["a", "w"].includes(`${mode}`)) throw new RangeError(`the mode must be "a" or "w", not ${mode}`);

@@ -51,7 +51,12 @@ const SOURCES = {
   "a tarball": async () =>
     join(
       scratch,
-      (await shell(`git clone -q "$FROM" clone; cd clone; npm pack --silent --pack-destination "$TO"`, scratch, { FROM: repository(), TO: scratch }))
+      (
+        await shell(`git clone -q "$FROM" clone; cd clone; npm pack --silent --pack-destination "$TO"`, scratch, {
+          FROM: repository(),
+          TO: scratch,
+        })
+      )
         .trim()
         .split("\n")
         .at(-1),

@@ -79,11 +79,11 @@ describe("pins", () => {
       attempt(() => new I2C(bus));
       attempt(() => new Digital({ pin: bus.data, mode: Digital.Input }));`);
     expect(lines).toEqual([
-      "RangeError: heater is no pin; this board's names are: led, button",
-      "RangeError: this board has no pin 999 for an application",
+      "Error: heater is no pin; this board's names are: led, button",
+      "Error: this board has no pin 999 for an application",
       "Error: the I2C write failed: nothing acknowledges at 0x50",
       "RangeError: the address 0x50 is in use",
-      expect.stringMatching(/^RangeError: pin \d+ is in use/),
+      expect.stringMatching(/^Error: pin \d+ is in use/),
     ]);
   });
 });
