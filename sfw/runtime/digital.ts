@@ -48,6 +48,7 @@ export class Digital {
   constructor(options: DigitalOptions) {
     const { onReadable, format = "number" } = options;
     const pin = freePin(options.pin);
+    if (options.mode === undefined) throw new Error("a pin needs a mode, such as Digital.Output");
     const mode = MODES[`mode ${options.mode}`];
     if (!mode) throw new RangeError(`the mode must be one of Digital.${Object.keys(CONSTANTS).join(", ")}`);
     checkFormat(format, "number");

@@ -35,7 +35,9 @@ export class I2C {
   readonly #hz: number;
 
   constructor(options: I2cOptions) {
-    if (!("data" in options && "clock" in options)) throw new RangeError("I2C needs its data and clock pins");
+    const missing = ["data", "clock", "hz", "address"].find((name) => !(name in options));
+    if (missing) throw new RangeError(`I2C needs the option ${missing}`);
+    if (options.address === undefined) throw new Error("the I2C address is undefined");
     const pins = [pinNumber(options.data), pinNumber(options.clock)];
     const index = gpio().pinout.i2c.findIndex(({ data, clock }) => data === pins[0] && clock === pins[1]);
     const driver = host.context.hal.i2c?.[index];
