@@ -8,7 +8,7 @@ import type { Wires } from "./wires.js";
 
 export type AccessSize = 1 | 2 | 4;
 export type { ResetCause };
-export type ClockRoot = "LPI2C5" | "bus" | "GPT1" | "GPT2" | "LPUART1" | "PIT" | "USDHC1";
+export type ClockRoot = "LPI2C5" | "bus" | "FLEXSPI" | "GPT1" | "GPT2" | "LPUART1" | "PIT" | "USDHC1";
 
 /**
  * The firmware did something that the model does not cover, or that the part does not tolerate. It ends the run; the
@@ -77,8 +77,11 @@ export interface FlashWindow {
   remap(start: number, end: number, distance: number): void;
   /** While there is a reason, such as "the flash is being erased", a fetch or a mapped read is an error. */
   setUnreadable(reason: string | undefined): void;
-  /** Adds a buffer or cache, the nearest to the flash first. The Cortex-M7's own caches come after these. */
-  addCache(): ReadCache;
+  /**
+   * Adds a buffer or cache, the nearest to the flash first. The Cortex-M7's own caches come after these. Over a remap, a
+   * first one of `bufferBytes` holds only what was last read by the bus: NXP's SBL remaps with no flush, and works.
+   */
+  addCache(bufferBytes?: number): ReadCache;
 }
 
 /** Runs a callback once, in virtual time. A reset stops it. */

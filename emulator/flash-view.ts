@@ -14,6 +14,7 @@ export interface Span {
 
 interface Cache {
   enabled: boolean;
+  readonly bufferBytes?: number;
   /** Changes that have passed the caches before this one. */
   stale: Span[];
 }
@@ -31,6 +32,8 @@ export class FlashView implements FlashWindow {
   readonly #badPages: Uint8Array | undefined;
   #remap = { start: 0, end: 0, distance: 0 };
   #caches: Cache[] = [];
+  /** The core's own reads are not seen here. */
+  #lastReadEnd = 0;
 
   constructor(array: FlashArray, bases: readonly number[]) {
     const { size, pageSize, ecc } = array.geometry;
@@ -60,6 +63,7 @@ export class FlashView implements FlashWindow {
   read(offset: number, length: number): Uint8Array {
     this.check(offset, length);
     const end = offset + length;
+    this.#lastReadEnd = end;
     return end <= this.bytes.length ? this.bytes.slice(offset, end) : this.#cells({ start: offset, end });
   }
 
@@ -100,7 +104,12 @@ export class FlashView implements FlashWindow {
     const after = distance === 0 || end <= start ? { start: 0, end: 0, distance: 0 } : { start, end, distance };
     if (after.start === before.start && after.end === before.end && after.distance === before.distance) return;
     this.#remap = after;
-    this.#pass(0, [before, after]);
+    const reach = this.#caches[0]?.bufferBytes;
+    const held = reach ? { start: this.#lastReadEnd - reach, end: this.#lastReadEnd + reach } : undefined;
+    for (const span of [before, after]) {
+      this.#pass(0, held ? inside(span, held) : [span]);
+      if (held) this.#pass(1, outside(span, held));
+    }
   }
 
   setUnreadable(reason: string | undefined): void {
@@ -109,8 +118,8 @@ export class FlashView implements FlashWindow {
     this.onChange?.();
   }
 
-  addCache(): ReadCache {
-    const cache: Cache = { enabled: true, stale: [] };
+  addCache(bufferBytes?: number): ReadCache {
+    const cache: Cache = { enabled: true, stale: [], bufferBytes };
     const next = this.#caches.push(cache);
     const invalidate = (range?: AddressRange): void => {
       const start = range ? this.offsetOf(range.address) : 0;

@@ -28,7 +28,7 @@ export function bootFromFlash(chip: Chip, rom: RomFacts, controller: Flexspi): R
   require(bootData >= base && bootData + 12 <= end, "its boot data is outside the flash");
   const [start, length, plugin] = new Uint32Array(read(bootData - base, 12).buffer);
   require(start === base && plugin === 0, "its boot data does not describe a plain program that executes in place");
-  require(start + length <= end, "it is longer than the flash");
+  require(start + length <= base + config.size, "it is longer than the flash");
   require(entry >= start && entry < start + length, `its entry point ${hex(entry)} is outside it`);
   if (dcd !== 0) runDcd(chip, dcd);
   // An even entry is a vector table. An odd one is code, which gets the ROM's own stack and vectors.

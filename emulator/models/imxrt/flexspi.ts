@@ -20,6 +20,8 @@ const FLEXSPI_STS0_SEQIDLE_MASK = 0x1;
 const FLEXSPI_STS0_ARBIDLE_MASK = 0x2;
 const LUT_KEY = 0x5af05af0;
 const FIFO_WORDS = 32;
+const AHB_BUFFER_BYTES = 1024;
+const FLEXSPI_AHBCR_CLRAHBRXBUF_MASK = 0x2;
 
 export interface Flexspi {
   readonly block: Peripheral;
@@ -30,9 +32,16 @@ export interface Flexspi {
   flushBuffers(): void;
 }
 
-export function flexspi(chip: Chip, address: number, part: NorPart, more: Record<string, Register>): Flexspi {
-  const buffers = chip.window.addCache();
+export function flexspi(
+  chip: Chip,
+  address: number,
+  part: NorPart,
+  more: Record<string, Register>,
+  rootHz = () => 0,
+): Flexspi {
+  const buffers = chip.window.addCache(AHB_BUFFER_BYTES);
   let link: Link | undefined;
+  let configuredRootHz = 0;
   let locked = true;
   let keyed = false;
   let received = new Uint8Array(0);
@@ -43,7 +52,10 @@ export function flexspi(chip: Chip, address: number, part: NorPart, more: Record
   function transfer(words: readonly number[], offset: number, data: Uint8Array): void {
     if (!link) throw new ModelError("FlexSPI is used before the ROM has set it up");
     for (let at = 0; at < words.length; at += 4) {
-      part({ instructions: decodeSequence(words.slice(at, at + 4)), link, offset, data });
+      const instructions = decodeSequence(words.slice(at, at + 4));
+      // The ROM's own setting of the root clock is not modelled. One that a program has made since then counts.
+      const mhz = rootHz() === configuredRootHz ? link.mhz : rootHz() / (instructions[0].ddr ? 2e6 : 1e6);
+      part({ instructions, link: { ...link, mhz }, offset, data });
     }
   }
   const table = (first: number, count: number): number[] =>
@@ -107,6 +119,7 @@ export function flexspi(chip: Chip, address: number, part: NorPart, more: Record
         if (value & FLEXSPI_MCR0_SWRESET_MASK) buffers.invalidate();
       },
     },
+    AHBCR: { offset: 0xc, write: (value) => value & FLEXSPI_AHBCR_CLRAHBRXBUF_MASK && buffers.invalidate() },
     INTR: {
       offset: 0x14,
       writable: 0,
@@ -173,6 +186,7 @@ export function flexspi(chip: Chip, address: number, part: NorPart, more: Record
     flushBuffers: () => buffers.invalidate(),
     configure(settings, readSequence) {
       link = settings;
+      configuredRootHz = rootHz();
       if (decodeSequence(readSequence).at(-1)?.kind !== "read") throw new ModelError("LUT sequence 0 does not read");
       transfer(readSequence, 0, new Uint8Array(0));
       for (const [index, word] of readSequence.entries()) block.set("LUT", word, index);

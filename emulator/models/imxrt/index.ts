@@ -31,7 +31,8 @@ export function imxrtModel(facts: chips.ChipFacts): ChipModel {
     start(chip: Chip, cause: ResetCause) {
       const { ccm, pads, blocks, flexspi: moreRegisters = {} } = startFamily(chip, cause);
       const part = (facts.part === "quad" ? quadNor : hyperFlash)(new Cells(chip));
-      const controller = flexspi(chip, facts.flexspi, part, moreRegisters);
+      const rootHz = isRt1170 ? undefined : () => ccm.rootHz("FLEXSPI");
+      const controller = flexspi(chip, facts.flexspi, part, moreRegisters, rootHz);
       controller.configure(AFTER_BOOT[facts.part].link, AFTER_BOOT[facts.part].read);
       controller.flushBuffers();
       return {

@@ -107,6 +107,7 @@ export function rt10xxCcm(chip: Chip, facts: ClockFacts): Ccm {
   const timerHz = (): number => (field("CSCMR1", 6, 1) ? CRYSTAL_HZ : busHz()) / (field("CSCMR1", 0, 6) + 1);
   const roots: Partial<Record<ClockRoot, () => number>> = {
     bus: busHz,
+    FLEXSPI: () => plls.usbHz(0) / (field("CSCMR1", 23, 3) + 1),
     GPT1: timerHz,
     GPT2: timerHz,
     PIT: timerHz,
