@@ -26,7 +26,7 @@ const LABELLING = /^(NEW_LOCAL|NEW_CLOSURE|NAME|(CONSTRUCTOR_|GENERATOR_)?FUNCTI
 /** These copy their operand to the heap, and have twins that leave it where it is. */
 const COPYING = /^(CODE|STRING)(_[124])$/;
 
-function* instructions({ code, names }: Script, { mnemonics, sizes }: InstructionSet): Generator<Instruction> {
+export function* instructions({ code, names }: Script, { mnemonics, sizes }: InstructionSet): Generator<Instruction> {
   const bytes = Buffer.from(code.buffer, code.byteOffset, code.length);
   for (let at = 0; at < bytes.length; ) {
     const size = sizes[bytes[at]];

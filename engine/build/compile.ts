@@ -11,6 +11,7 @@ import {
   withoutPrototypes,
 } from "./bytecode.js";
 import { fingerprint, remembered, rememberedOnce, sourcesOf } from "./cache.js";
+import { compact } from "./compact.js";
 import { Machine } from "./machine.js";
 import { type Rom, writeRom } from "./rom.js";
 import { enumNames } from "./sources.js";
@@ -50,6 +51,10 @@ export class BytecodeCompiler {
   /** Code that follows a `//@line` comment notes its file and line. */
   compile(source: string): Promise<Script> {
     return rememberedOnce(["script", this.#revision, source], () => this.#parse(source));
+  }
+
+  compact(script: Script, { isTrusted = false } = {}): Script {
+    return compact(script, this.#facts.instructionSet, isTrusted);
   }
 
   withArgument(outer: Script, inner: Script): Script {

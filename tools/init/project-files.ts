@@ -3,6 +3,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import type { Board } from "../../boards/board.js";
 import { packagePath } from "../../hal/node/files.js";
+import { editionOf } from "../build/arm/memory.js";
 import { CONFIG_NAME } from "../config/locate.js";
 import { CONFIG_FORMAT } from "../config/schema.js";
 import type { KeyType } from "../image/keys.js";
@@ -27,6 +28,8 @@ export function projectFiles(board: Board, keyType: KeyType): Record<string, str
       app: "src/app.ts",
       version: "1.0.0",
       out: "out",
+      // The USB host would take a quarter of such a slot, and the template would not fit.
+      ...(editionOf(board, {}) === "sbl" && board.drives.includes("sd") && { sources: ["sd"] }),
       signature: { type: keyType, key: KEY_PATH },
     }),
     "manifest.json": json({

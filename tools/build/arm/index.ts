@@ -109,7 +109,7 @@ function checkOptions({ board, mode, keys, standalone, bytecode, factory }: ArmB
 function checkFit({ name, bytes, capacity, ram, native }: Part, ramCapacity: number): string {
   const use = (what: string, used: number, room: number): string => {
     if (used <= room) return `${what} ${used} of ${room} bytes (${Math.ceil((100 * used) / room)}%)`;
-    const remedy = name === "sfw" ? "make the application smaller" : "trust fewer keys";
+    const remedy = name === "sfw" ? "make the application smaller, or list fewer `sources`" : "trust fewer keys";
     throw new Refusal(`${name}.bin does not fit: it needs ${used} bytes of ${what} and there are ${room}; ${remedy}`);
   };
   const kind = native ? "" : ` (bytecode for ${ENGINE_NAME})`;

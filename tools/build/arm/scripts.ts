@@ -64,7 +64,11 @@ export async function compileFirmware(
     DEVICE_IO: needsPins,
   });
   const firmware = await compiler.compile(`"use strict";${await bundleChecked({ ...entry, runtime }, language)}(null)`);
-  return compiler.link(compiler.withArgument(firmware, await compiler.compile(`"use strict";(${load})`)));
+  const application = await compiler.compile(`"use strict";(${load})`);
+  if (language.edition === "full") return compiler.link(compiler.withArgument(firmware, application));
+  return compiler.link(
+    compiler.withArgument(compiler.compact(firmware, { isTrusted: true }), compiler.compact(application)),
+  );
 }
 
 /** The code of a user's board is in it, and may use what the engine lacks. */
