@@ -1,7 +1,7 @@
 import type { ByteSource } from "../hal/byte-source.js";
 import type { FlashMap } from "../hal/flash.js";
 import type { Hal } from "../hal/hal.js";
-import type { CloudAccess } from "./cloud-access.js";
+import type { CloudAccess, Encoded } from "./cloud-access.js";
 import type { Mode, Slot } from "./flash-map.js";
 import type { Image } from "./image.js";
 import type { TrustedKey } from "./signature.js";
@@ -25,7 +25,7 @@ export interface Device {
   readonly engine?: string;
   /** Its board and product, as far as SBL was built with them. */
   readonly target?: Target;
-  readonly cloud?: CloudAccess;
+  readonly cloud?: CloudAccess<Encoded>;
   /** When present, `keys` are not used. */
   readonly authority?: Authority;
 }

@@ -1,9 +1,23 @@
+import type { Task } from "./task.js";
+
 /** All DER. The server's chain, its dates where there is a calendar, and its host name are always checked. */
 export interface TlsCredentials {
   /** The only certificates that the server's chain may end in. At least one. */
   readonly authorities: readonly Uint8Array[];
   /** For mutual TLS: the device's certificate, and its private key as PKCS #8. */
   readonly client?: { readonly certificate: Uint8Array; readonly key: Uint8Array };
+  /** What to ask for by ALPN. */
+  readonly protocol?: string;
+}
+
+/** IPv4 addresses, as text. Without `address`, DHCP gives all four. */
+export interface NetworkSettings {
+  readonly address?: string;
+  readonly netmask?: string;
+  readonly gateway?: string;
+  readonly dns?: string;
+  /** The time server, by name or address, if DHCP names none. "" for none. */
+  readonly ntp?: string;
 }
 
 export interface Endpoint {
@@ -26,6 +40,8 @@ export interface Connection {
   read(into: Uint8Array): number;
   /** Takes the start of `data` and returns the count, which is 0 while it is connecting or has no room. */
   write(data: Uint8Array): number;
+  /** Whether it has connected, and TLS has been agreed. Early payloads' hosts lack it. */
+  isOpen?(): boolean;
   /** Frees it, in any state, also twice. Bytes that were not sent yet may be lost. */
   close(): void;
 }
@@ -38,4 +54,6 @@ export interface Network {
   connect(endpoint: Endpoint): Connection;
   /** From 0 up to 1, and different on each device, to spread a fleet's retries. Not for keys. */
   random(): number;
+  /** For a stack that is part of the firmware: its own task, which never ends. */
+  run?(): Task;
 }

@@ -8,8 +8,10 @@ import { Refusal } from "../hal/refusal.js";
 import { refuseToOverwriteKey } from "./image/key-guard.js";
 import { noteWritten } from "./ledger.js";
 
+export const OWNER_ONLY = 0o600;
+
 /** Writes the file whole or not at all, and never over a key. */
-export function writeOutput(path: string, data: Uint8Array | string): void {
+export function writeOutput(path: string, data: Uint8Array | string, mode?: number): void {
   refuseToOverwriteKey(path, data);
   const target = existsSync(path) ? realpathSync(path) : path;
   const temporary = join(dirname(target), `.${basename(target)}.${randomUUID()}`);
@@ -19,7 +21,7 @@ export function writeOutput(path: string, data: Uint8Array | string): void {
       writeFileSync(target, data);
       return;
     }
-    writeFileSync(temporary, data, { flush: true });
+    writeFileSync(temporary, data, { flush: true, mode });
     renameSync(temporary, target);
     noteWritten(path, data);
   } catch (error) {

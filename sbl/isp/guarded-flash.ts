@@ -1,9 +1,11 @@
 // The flash as a host may have it: the slots, the remap flag and, if allowed, the customer's area.
+// The provisioning record can be replaced as a whole, and never read.
 // Addresses are sums of doubles, so they cannot wrap.
 import type { Device } from "../../common/device.js";
 import { readFlags, readTrailer } from "../../common/flags.js";
 import { BUFFER_LENGTH, eraseSector, programPages, readFlash } from "../../common/flash-io.js";
 import type { Slot } from "../../common/flash-map.js";
+import { provisioningRegion } from "../../common/provisioning.js";
 import { RecordLog } from "../../common/record-log.js";
 import type { Region } from "../../hal/flash.js";
 import { ERASED } from "../../hal/flash.js";
@@ -19,6 +21,7 @@ export type Sink = (data: Uint8Array) => void;
 export class GuardedFlash {
   verifiesWrites = true;
   readonly context: BootContext;
+  readonly secrets: Region | undefined;
   /** Whole sectors, in rising order. */
   readonly #writable: Region[];
   readonly #hidden: Region | undefined;
@@ -36,6 +39,7 @@ export class GuardedFlash {
       { offset: map.customer.offset - slack, size: customerData ? map.customer.size + slack : 0 },
     ].sort((a, b) => a.offset - b.offset);
     this.#hidden = customerData ? undefined : map.customer;
+    this.secrets = provisioningRegion(map, hal.flash.geometry);
   }
 
   get runningSlot(): Slot {
@@ -46,10 +50,12 @@ export class GuardedFlash {
   /** Returns what fills its argument with the next bytes. */
   openSource(address: number, length: number): Sink {
     const { hal } = this.context.device;
-    const hidden = this.#hidden;
+    const { secrets } = this;
     let offset = address - hal.flash.geometry.base;
     const end = offset + length;
-    const isHidden = hidden && end > hidden.offset && offset < hidden.offset + hidden.size;
+    const touches = (region?: Region): unknown => region && end > region.offset && offset < region.offset + region.size;
+    const isHidden =
+      touches(this.#hidden) || (secrets && touches(secrets) && !hal.flash.isErased(secrets.offset, secrets.size));
     demand(offset >= 0 && end <= hal.flash.geometry.size && !isHidden, status.MEMORY_RANGE_INVALID);
     return (into) => {
       demand(readFlash(hal, offset, into), status.MEMORY_READ_FAILED);
@@ -59,10 +65,16 @@ export class GuardedFlash {
 
   /** Erases every sector that the range touches. */
   erase(address: number, length: number): void {
-    const { hal } = this.context.device;
+    const { hal, map } = this.context.device;
     const { sectorSize } = hal.flash.geometry;
     const offset = this.#claim(address, length);
     if (length === 0) return;
+    // A large sector can hold both the record and the start of the customer's data.
+    const shared = offset + sectorSize - map.customer.offset;
+    if (offset === this.secrets?.offset && this.#hidden && shared > 0 && shared < sectorSize) {
+      if (hal.flash.isErased(offset, length)) return;
+      demand(hal.flash.isErased(map.customer.offset, shared), status.MEMORY_RANGE_INVALID);
+    }
     for (let at = offset - (offset % sectorSize); at < offset + length; at += sectorSize) eraseSector(hal, at);
   }
 
@@ -129,6 +141,8 @@ export class GuardedFlash {
   /** The only way to an offset that is erased or programmed. */
   #claim(address: number, length: number): number {
     const start = address - this.context.device.hal.flash.geometry.base;
+    // A host that could change a part of the record could make the device send it the rest.
+    if (start === this.secrets?.offset && length === this.secrets.size) return start;
     let reach = start;
     for (const { offset, size } of this.#writable) if (reach >= offset && reach < offset + size) reach = offset + size;
     demand(reach > start && reach >= start + length, status.MEMORY_RANGE_INVALID);

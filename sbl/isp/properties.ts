@@ -1,7 +1,7 @@
 import { slotCapacity } from "../../common/admission.js";
 import { trailerOffset } from "../../common/flags.js";
 import { otherSlot, slotOffset } from "../../common/flash-map.js";
-import { FLEXSPI_NOR, MAX_PACKET_SIZE, UPDATE_LAYOUT, VERIFY_WRITES } from "./protocol.js";
+import { FLEXSPI_NOR, MAX_PACKET_SIZE, PROVISIONING_REGION, UPDATE_LAYOUT, VERIFY_WRITES } from "./protocol.js";
 import type { Session } from "./session.js";
 
 const CURRENT_VERSION = 1;
@@ -57,6 +57,8 @@ export function propertyOf(session: Session, tag: number, memoryId: number): num
         : undefined;
     case FLASH_PAGE_SIZE:
       return [pageSize];
+    case PROVISIONING_REGION:
+      return flash.secrets && [base + flash.secrets.offset, flash.secrets.size];
     case UPDATE_LAYOUT: {
       const running = flash.runningSlot;
       return [

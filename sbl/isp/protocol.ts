@@ -41,6 +41,8 @@ export const VERIFY_WRITES = 10;
 export const MAX_PACKET_SIZE = 11;
 /** xsboot's own property: the mode, the addresses of the running and the idle slot, their capacity, the flag's. */
 export const UPDATE_LAYOUT = 0xb0;
+/** Its own too: the address and size of the provisioning record. */
+export const PROVISIONING_REGION = 0xb8;
 
 /** Where the LPC55's ROM takes its protected pages. */
 export const CFPA_ADDRESS = 0x9de00;

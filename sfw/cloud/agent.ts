@@ -1,5 +1,5 @@
 // Keeps a vendor's protocol connected to its broker. No trouble with the cloud ever resets the board.
-import type { CloudAccess } from "../../common/cloud-access.js";
+import type { CloudAccess, Encoded } from "../../common/cloud-access.js";
 import type { Device } from "../../common/device.js";
 import { announce } from "../../common/events.js";
 import { printable } from "../../hal/console.js";
@@ -23,7 +23,7 @@ const MAX_FAILURES_HELD = 4;
 export interface Protocol {
   /** For the console. */
   readonly name: string;
-  readonly access: CloudAccess;
+  readonly access: CloudAccess<Encoded>;
   signIn(): { readonly login: Login; readonly client?: TlsCredentials["client"] };
   /** Runs until it throws. */
   serve(session: Session): Task;

@@ -12,8 +12,10 @@ export function toHex(bytes: Uint8Array): string {
   return Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
 }
 
-/** `what` names the text in the Refusal. */
-export function fromBase64(text: string, what: string): Uint8Array {
+/** `what` names the text in the Refusal. Line breaks are passed over, and bytes are taken as they are. */
+export function fromBase64(given: string | Uint8Array, what: string): Uint8Array {
+  if (typeof given !== "string") return given;
+  const text = given.split("\n").join("").split("\r").join("");
   const length = text.length - (text.endsWith("==") ? 2 : text.endsWith("=") ? 1 : 0);
   const bytes = new Uint8Array((length * 3) >> 2);
   for (let index = 0, bits = 0; index < length; index++) {

@@ -16,21 +16,26 @@ const FIELDS = {
 
 type Row = Readonly<Record<string, unknown>>;
 
-/** No error quotes the file. */
-export function readAliyunDevice(path: string, wanted?: string): AliyunDevice {
+/** Only a batch may have several. No error quotes the file. */
+export function readAliyunDevices(path: string, wanted?: string, isBatch = false): AliyunDevice[] {
   const unusable = (cause: string): Refusal => new Refusal(`cannot use the device certificate ${path}: ${cause}`);
   const text = decodeText(readInput(path, "device certificate", MAX_FILE_SIZE)).trim();
   const rows = /^[[{]/.test(text) ? parseJsonRows(text) : parseCsvRows(text);
   if (!rows?.length) throw unusable("it is neither JSON nor CSV with ProductKey, DeviceName and DeviceSecret");
   const chosen = wanted === undefined ? rows : rows.filter((row) => cellOf(row, "deviceName") === wanted);
   if (chosen.length === 0) throw unusable(`it has no device named ${wanted}`);
-  if (chosen.length > 1) throw unusable(`it lists ${chosen.length} devices; name one with the setting deviceName`);
-  const field = (name: keyof typeof FIELDS): string => {
-    const value = cellOf(chosen[0], name);
+  if (chosen.length > 1 && !isBatch)
+    throw unusable(`it lists ${chosen.length} devices; name one with the setting deviceName`);
+  const field = (row: Row, name: keyof typeof FIELDS): string => {
+    const value = cellOf(row, name);
     if (!FIELDS[name].test(value)) throw unusable(`its ${name} is missing or not valid`);
     return value;
   };
-  return { productKey: field("productKey"), deviceName: field("deviceName"), deviceSecret: field("deviceSecret") };
+  return chosen.map((row) => ({
+    productKey: field(row, "productKey"),
+    deviceName: field(row, "deviceName"),
+    deviceSecret: field(row, "deviceSecret"),
+  }));
 }
 
 function isNamed(heading: string, name: string): boolean {

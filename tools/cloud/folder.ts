@@ -6,14 +6,13 @@ import type { CloudVendor } from "../../common/cloud-access.js";
 import { causeOf } from "../../hal/node/cause.js";
 import { makeFolder, readInput } from "../../hal/node/files.js";
 import { Refusal } from "../../hal/refusal.js";
-import { writeOutput } from "../files.js";
+import { OWNER_ONLY, writeOutput } from "../files.js";
 import { createIdentity, type Identity, LOCAL_HOST } from "./identity.js";
 import type { CloudSettings } from "./settings.js";
 
 const IDENTITY_FILE = "local-cloud.json";
 const FORMAT = 1;
 const MAX_IDENTITY_SIZE = 64 * 1024;
-const OWNER_ONLY = 0o600;
 
 const credential = z.object({ certificate: z.string(), key: z.string() });
 const identitySchema = z.object({

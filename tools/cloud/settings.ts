@@ -7,7 +7,7 @@ import { readInput } from "../../hal/node/files.js";
 import { Refusal } from "../../hal/refusal.js";
 import { loadAnyKey, trustedKeyOf } from "../image/keys.js";
 import { decodeText } from "../image/text.js";
-import { readAliyunDevice } from "./aliyun-device.js";
+import { readAliyunDevices } from "./aliyun-device.js";
 import { readCertificates } from "./certificate-file.js";
 
 const MAX_SETTINGS_SIZE = 64 * 1024;
@@ -18,6 +18,26 @@ const port = z.int().min(1).max(0xffff);
 const ca = z
   .union([z.string().min(1), z.array(z.string().min(1)).min(1)], "give a file's path, or a list of them")
   .describe("the root certificates of the broker and of the file store");
+const ntp = z
+  .union([host, z.literal("")])
+  .optional()
+  .describe('the time server, if DHCP names none; "" for none');
+const network = z
+  .union(
+    [
+      z.strictObject({ ntp }),
+      z.strictObject({
+        address: z.ipv4(),
+        netmask: z.ipv4(),
+        gateway: z.ipv4().optional(),
+        dns: z.ipv4().optional(),
+        ntp,
+      }),
+    ],
+    "give ntp alone, or the IPv4 address and netmask, and if there are any the gateway and dns",
+  )
+  .optional()
+  .describe("a fixed address in place of DHCP, and the time server");
 
 export const cloudSettingsSchema = z.discriminatedUnion("vendor", [
   z.strictObject({
@@ -25,6 +45,7 @@ export const cloudSettingsSchema = z.discriminatedUnion("vendor", [
     host: host.describe("the device data endpoint"),
     port: port.default(8883),
     ca,
+    network,
     thing: z.string().regex(/^[\w:-]{1,128}$/, "a thing's name has up to 128 letters, digits and _:-"),
     certificate: file("the thing's certificate"),
     key: file("the thing's private key"),
@@ -33,8 +54,9 @@ export const cloudSettingsSchema = z.discriminatedUnion("vendor", [
   z.strictObject({
     vendor: z.literal("aliyun"),
     host: host.describe("the MQTT endpoint"),
-    port: port.default(443),
+    port: port.optional().describe("8883 with Aliyun's own root among ca, and else 1883"),
     ca,
+    network,
     device: file("the device certificate: ProductKey, DeviceName and DeviceSecret, as JSON or CSV"),
     deviceName: z.string().optional().describe("which device, if the file lists several"),
     module: z
@@ -54,7 +76,12 @@ export interface ConfiguredCloud {
 
 /** Reads the settings, from their file if this is a path, and the files that they name. */
 export async function loadCloudAccess(path: string | ConfiguredCloud): Promise<CloudAccess> {
-  if (typeof path !== "string") return cloudAccessOf(path.settings, path.folder);
+  return (await loadCloudBatch(path, false))[0];
+}
+
+/** The same for each device that Aliyun's file lists. */
+export async function loadCloudBatch(path: string | ConfiguredCloud, isBatch = true): Promise<CloudAccess[]> {
+  if (typeof path !== "string") return cloudAccessOf(path.settings, path.folder, isBatch);
   const text = decodeText(readInput(path, "cloud settings", MAX_SETTINGS_SIZE));
   const unusable = (cause: string): Refusal => new Refusal(`cannot use the cloud settings ${path}: ${cause}`);
   let json: unknown;
@@ -65,22 +92,36 @@ export async function loadCloudAccess(path: string | ConfiguredCloud): Promise<C
     throw unusable("the file is not JSON; docs/cloud.md has an example");
   }
   const { data, error } = cloudSettingsSchema.safeParse(json);
-  if (data) return cloudAccessOf(data, dirname(path));
+  if (data) return cloudAccessOf(data, dirname(path), isBatch);
   const [{ path: place, message }] = error.issues;
   throw unusable(place.length > 0 ? `${place.join(".")}: ${message}` : message);
 }
 
 /** Paths are taken from `folder`. The result holds the device's secrets. */
-async function cloudAccessOf(settings: CloudSettings, folder: string): Promise<CloudAccess> {
+async function cloudAccessOf(settings: CloudSettings, folder: string, isBatch: boolean): Promise<CloudAccess[]> {
   const at = (path: string): string => resolve(folder, path);
   const authorities = [settings.ca].flat().flatMap((path) => readCertificates(at(path), "CA certificate"));
-  const broker = { host: settings.host, port: settings.port, authorities: authorities.map(base64Of) };
+  const broker = {
+    host: settings.host,
+    authorities: authorities.map(base64Of),
+    ...(settings.network && { network: settings.network }),
+  };
   if (settings.vendor === "aliyun") {
     const { vendor, device, deviceName, module } = settings;
-    return { vendor, ...broker, ...readAliyunDevice(at(device), deviceName), module };
+    // Each of the broker's ports has its own root.
+    const { port = authorities.some(({ subject }) => /Aliyun IoT Root CA/i.test(subject)) ? 8883 : 1883 } = settings;
+    return readAliyunDevices(at(device), deviceName, isBatch).map((each) => ({
+      vendor,
+      ...broker,
+      port,
+      ...each,
+      module,
+    }));
   }
-  const { vendor, thing, certificate, key, signer } = settings;
-  return { vendor, ...broker, thing, ...(await readThing(at(certificate), at(key))), signer: readSigner(at(signer)) };
+  const { vendor, port, thing, certificate, key, signer } = settings;
+  return [
+    { vendor, ...broker, port, thing, ...(await readThing(at(certificate), at(key))), signer: readSigner(at(signer)) },
+  ];
 }
 
 function base64Of({ raw }: X509Certificate): string {

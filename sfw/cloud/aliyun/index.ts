@@ -1,5 +1,5 @@
 // Updates from Aliyun's IoT Platform.
-import type { AliyunAccess } from "../../../common/cloud-access.js";
+import type { AliyunAccess, Encoded } from "../../../common/cloud-access.js";
 import { formatVersion, type Version } from "../../../common/version.js";
 import { printable } from "../../../hal/console.js";
 import type { Hal } from "../../../hal/hal.js";
@@ -34,7 +34,7 @@ export function packageVersion(version: Version): string {
   return version.build === 0 ? release : `${release}-${build}`;
 }
 
-function* serve(session: Session, access: AliyunAccess): Task {
+function* serve(session: Session, access: AliyunAccess<Encoded>): Task {
   const platform = new Platform(session.mqtt, access);
   const running = packageVersion(session.version);
   session.mqtt.onMessage = (message) => platform.onMessage(message);

@@ -1,5 +1,5 @@
 // The OTA topics of Aliyun's IoT Platform, in its Alink JSON.
-import type { AliyunAccess } from "../../../common/cloud-access.js";
+import type { AliyunAccess, Encoded } from "../../../common/cloud-access.js";
 import { messageOf } from "../../../hal/refusal.js";
 import type { Task } from "../../../hal/task.js";
 import { Failure } from "../failure.js";
@@ -22,7 +22,7 @@ export class Platform {
   #isAnswered = false;
   #offerWhenAsked: Platform["offer"];
 
-  constructor(mqtt: MqttClient, { productKey, deviceName, module }: AliyunAccess) {
+  constructor(mqtt: MqttClient, { productKey, deviceName, module }: AliyunAccess<Encoded>) {
     this.#mqtt = mqtt;
     this.#device = `${productKey}/${deviceName}`;
     this.#module = module;

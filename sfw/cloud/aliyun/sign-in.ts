@@ -1,4 +1,4 @@
-import type { AliyunAccess } from "../../../common/cloud-access.js";
+import type { AliyunAccess, Encoded } from "../../../common/cloud-access.js";
 import { type Kernels, sha256 } from "../../../common/signature.js";
 import type { Login } from "../mqtt.js";
 import { encodeText, toHex } from "../text.js";
@@ -20,7 +20,7 @@ function hmacSha256(kernels: Kernels, key: Uint8Array, message: Uint8Array): Uin
 }
 
 /** The secret itself never leaves the device. */
-export function loginOf(kernels: Kernels, { productKey, deviceName, deviceSecret }: AliyunAccess): Login {
+export function loginOf(kernels: Kernels, { productKey, deviceName, deviceSecret }: AliyunAccess<Encoded>): Login {
   const id = `${productKey}.${deviceName}`;
   const signed = `clientId${id}deviceName${deviceName}productKey${productKey}timestamp${TIMESTAMP}`;
   return {

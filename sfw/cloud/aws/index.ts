@@ -1,5 +1,5 @@
 // Updates from AWS IoT: one FreeRTOS OTA job after another.
-import type { AwsAccess } from "../../../common/cloud-access.js";
+import type { AwsAccess, Encoded } from "../../../common/cloud-access.js";
 import { verifySignature } from "../../../common/signature.js";
 import { formatVersion } from "../../../common/version.js";
 import { printable } from "../../../hal/console.js";
@@ -33,7 +33,7 @@ export const awsSource: UpdateSource = (device, updater) => {
   });
 };
 
-function* serve(session: Session, access: AwsAccess): Task {
+function* serve(session: Session, access: AwsAccess<Encoded>): Task {
   const jobs = new Jobs(session, access.thing);
   session.mqtt.onMessage = (message) => jobs.onMessage(message);
   yield* jobs.subscribe();
@@ -60,7 +60,7 @@ function* serve(session: Session, access: AwsAccess): Task {
 }
 
 /** An update that goes well does not return: the board resets, and the job is met again after the trial. */
-function* outcomeOf(session: Session, access: AwsAccess, jobs: Jobs, job: Job): Task<[JobStatus, Details]> {
+function* outcomeOf(session: Session, access: AwsAccess<Encoded>, jobs: Jobs, job: Job): Task<[JobStatus, Details]> {
   function* current(): Task<Job> {
     const next = yield* jobs.next();
     if (next?.id !== job.id) throw new Withdrawn();
@@ -101,7 +101,12 @@ function* outcomeOf(session: Session, access: AwsAccess, jobs: Jobs, job: Job): 
   }
 }
 
-function offerOf(hal: Hal, { signer }: AwsAccess, { details }: Job, { size, signature }: OtaFile): OfferedFile {
+function offerOf(
+  hal: Hal,
+  { signer }: AwsAccess<Encoded>,
+  { details }: Job,
+  { size, signature }: OtaFile,
+): OfferedFile {
   const key = { type: "p256", hash: new Uint8Array(), point: fromBase64(signer, "the signer") } as const;
   return {
     size,

@@ -4,11 +4,13 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { readAliyunDevice } from "../../../tools/cloud/aliyun-device.js";
+import { readAliyunDevices } from "../../../tools/cloud/aliyun-device.js";
 import { readCertificates } from "../../../tools/cloud/certificate-file.js";
 import { createIdentity } from "../../../tools/cloud/identity.js";
 import { scratchFolder } from "../../support/cli.js";
 import { damagedFile, SEEDED, unlessRefused } from "../../tools/image/support.js";
+
+const readAliyunDevice = (path, wanted) => readAliyunDevices(path, wanted)[0];
 
 const path = join(scratchFolder(), "credential");
 function saved(contents) {
