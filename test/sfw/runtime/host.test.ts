@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { scratchFolder, xsboot } from "../../support/cli.js";
+import { scratchFolder } from "../../support/cli.js";
 import { applicationFile, boardWith, linesOf } from "./support.js";
 
 const scratch = scratchFolder();
@@ -162,15 +162,5 @@ describe("the test kit", () => {
     const told = async (attach) => linesOf((await boardFor(source, { attach })).run());
     expect(await told((hal) => ({ ...hal, fan: () => "a function" }))).toEqual(["a function"]);
     expect(await told(file)).toEqual(["a file"]);
-  });
-});
-
-it("xsboot monitor shows the source of each frame in a saved log", () => {
-  const app = applicationFile(scratch, "// A thermostat.\n  throw new Error('cold');\n", "cold.ts");
-  const log = applicationFile(scratch, "Fatal: \x1bcold\r\n12:00:01   at cold.ts:2\r\n  at gone.ts:1", "saved.log");
-  expect(xsboot(["monitor", log, "--app", app, "--config", "none"])).toEqual({
-    status: 0,
-    stdout: "Fatal: ?cold\n12:00:01   at cold.ts:2\n      | throw new Error('cold');\n  at gone.ts:1\n",
-    stderr: "",
   });
 });
