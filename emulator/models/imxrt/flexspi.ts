@@ -44,6 +44,7 @@ export function flexspi(
   let configuredRootHz = 0;
   let locked = true;
   let keyed = false;
+  let isReadChanged = false;
   let received = new Uint8Array(0);
   let sent: number[] = [];
   /** A command that waits for its data. */
@@ -63,6 +64,13 @@ export function flexspi(
   /** Both FIFOs keep their watermark in the same bits. */
   const watermark = (name: string): number => 8 * (((block.get(name) & FLEXSPI_IPRXFCR_RXWMRK_MASK) >> 2) + 1);
   const finish = (): void => block.set("INTR", block.get("INTR") | FLEXSPI_INTR_IPCMDDONE_MASK);
+
+  /** Mapped reads use this sequence, so the part must take it. */
+  function checkRead(words: readonly number[]): void {
+    if (decodeSequence(words).at(-1)?.kind !== "read") throw new ModelError("LUT sequence 0 does not read");
+    transfer(words, 0, new Uint8Array(0));
+    isReadChanged = false;
+  }
 
   function sendIfComplete(): void {
     if (!sending || 4 * sent.length < sending.length) return;
@@ -141,6 +149,7 @@ export function flexspi(
         if (value === FLEXSPI_LUTCR_LOCK_MASK || value === FLEXSPI_LUTCR_UNLOCK_MASK)
           locked = value === FLEXSPI_LUTCR_LOCK_MASK;
         keyed = false;
+        if (locked && isReadChanged) checkRead(table(0, 1));
       },
     },
     FLSHCR2: { offset: 0x80, count: 4, writable: 0x7fffffff },
@@ -174,7 +183,7 @@ export function flexspi(
       count: 64,
       write(value, previous, index) {
         if (locked) throw new ModelError("FlexSPI's look-up table is written while it is locked");
-        if (index < 4 && value !== previous) throw new ModelError("changing the mapped read command is not modelled");
+        isReadChanged ||= index < 4 && value !== previous;
       },
     },
     ...more,
@@ -187,8 +196,7 @@ export function flexspi(
     configure(settings, readSequence) {
       link = settings;
       configuredRootHz = rootHz();
-      if (decodeSequence(readSequence).at(-1)?.kind !== "read") throw new ModelError("LUT sequence 0 does not read");
-      transfer(readSequence, 0, new Uint8Array(0));
+      checkRead(readSequence);
       for (const [index, word] of readSequence.entries()) block.set("LUT", word, index);
     },
   };

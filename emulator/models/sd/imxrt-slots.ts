@@ -13,7 +13,7 @@ interface SlotFacts {
   readonly detect?: number;
   readonly power: number;
   readonly onLevel: 0 | 1;
-  /** Whether the switch is pulled up from the slot's own supply. */
+  /** Whether the switch is pulled up from the slot's own supply, so that without that an empty slot looks occupied. */
   readonly detectNeedsPower?: boolean;
 }
 
@@ -26,7 +26,7 @@ function imxrtSlot(facts: SlotFacts): SlotModel {
     const bus = Array.from({ length: 6 }, (_, index) => ({ mux: facts.bus + 4 * index, mode: 0 }));
     wires.onDrive(() => socket.setPower(wires.driveOf(facts.power) === facts.onLevel));
     if (facts.detect !== undefined) {
-      wires.sense(facts.detect, () => (socket.isOccupied && (socket.isPowered || !facts.detectNeedsPower) ? 0 : 1));
+      wires.sense(facts.detect, () => (socket.isOccupied || (facts.detectNeedsPower && !socket.isPowered) ? 0 : 1));
     }
 
     function checkPads(): void {
