@@ -19,11 +19,18 @@ export const TLV_SHA256 = 0x10;
 export const TLV_RSA2048 = 0x20;
 export const TLV_ECDSA = 0x22;
 export const TLV_RSA3072 = 0x23;
+export const TLV_ED25519 = 0x24;
+export const TLV_WRAPPED_KEY = 0x32;
 export const TLV_DEPENDENCY = 0x40;
 export const TLV_SECURITY_COUNTER = 0x50;
 export const TLV_VID = 0x74;
 export const TLV_CID = 0x75;
 
+export const FLAG_AES128 = 0x04;
+export const FLAG_AES256 = 0x08;
+export const FLAGS_ENCRYPTED = 0x0c;
+/** MCUboot's "not bootable". */
+export const FLAG_PACKAGE = 0x10;
 export const FLAG_ROM_FIXED = 0x100;
 
 export interface ImageHeader {

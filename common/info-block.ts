@@ -1,8 +1,8 @@
 // What a program was built with, 0x400 bytes after its vector table. SFW reads SBL's, so the two cannot disagree.
 //   0  "XSBI"   4  format (1)   8  length   12  mode   16  the engine's name, in ASCII, padded with zeros
 //   32 the entries, each:  0  type   2  length of the value   4  RSA exponent   8  a key's hash   40  the value
-// A value is an RSA modulus, a P-256 point, a target (target.ts), or the flash map as words: the offset and size of
-// SBL, slot 1, slot 2, their size, the offset and size of the swap area and of the customer's, then the records.
+// A value is an RSA modulus, a P-256 or Ed25519 point, a target (target.ts), or the flash map as words: the offset and
+// size of SBL, slot 1, slot 2, their size, the offset and size of the swap area and the customer's, then the records.
 import { viewOf } from "../hal/binary.js";
 import type { FlashMap } from "../hal/flash.js";
 import { decodeName, encodeText } from "./ascii.js";
@@ -21,6 +21,7 @@ const RSA = 1;
 const P256 = 2;
 const TARGET = 3;
 const MAP = 4;
+const ED25519 = 5;
 
 export interface BuildInfo {
   readonly engine: string;
@@ -58,6 +59,7 @@ export function readInfo(bus: Memory, address: number): BuildInfo | undefined {
     const value = bytes.subarray(at + VALUE_OFFSET, end);
     if (type === RSA) keys.push({ type: "rsa", hash, modulus: value, exponent: view.getUint32(at + 4, true) });
     if (type === P256) keys.push({ type: "p256", hash, point: value });
+    if (type === ED25519) keys.push({ type: "ed25519", hash, point: value });
     if (type === TARGET) more.target = decodeTarget(value);
     if (type === MAP) more.map = decodeMap(value);
     at = end;
@@ -89,7 +91,9 @@ function encodeMap({ sbl, slot1, slot2, slotSize, swap, customer, records }: Fla
 export function encodeInfo({ engine, mode, keys, target, map }: BuildInfo): Uint8Array {
   const entries = keys.map(
     (key): Entry =>
-      key.type === "rsa" ? { ...key, type: RSA, value: key.modulus } : { ...key, type: P256, value: key.point },
+      key.type === "rsa"
+        ? { ...key, type: RSA, value: key.modulus }
+        : { ...key, type: key.type === "p256" ? P256 : ED25519, value: key.point },
   );
   if (target) entries.push({ type: TARGET, value: encodeTarget(target) });
   if (map) entries.push({ type: MAP, value: encodeMap(map) });

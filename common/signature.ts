@@ -1,10 +1,11 @@
 import type { Hal } from "../hal/hal.js";
-import { TLV_ECDSA, TLV_RSA2048, TLV_RSA3072 } from "./image.js";
+import { TLV_ECDSA, TLV_ED25519, TLV_RSA2048, TLV_RSA3072 } from "./image.js";
 
-/** `hash` is the SHA-256 of the key as imgtool encodes it: PKCS#1 for RSA, SubjectPublicKeyInfo for P-256. */
+/** `hash` is the SHA-256 of the key as imgtool encodes it: PKCS#1 for RSA, else SubjectPublicKeyInfo. */
 export type TrustedKey =
   | { readonly type: "rsa"; readonly hash: Uint8Array; readonly modulus: Uint8Array; readonly exponent: number }
-  | { readonly type: "p256"; readonly hash: Uint8Array /** x, then y */; readonly point: Uint8Array };
+  | { readonly type: "p256"; readonly hash: Uint8Array /** x, then y */; readonly point: Uint8Array }
+  | { readonly type: "ed25519"; readonly hash: Uint8Array; readonly point: Uint8Array };
 
 export type Kernels = Pick<Hal, "crypto" | "bytes">;
 
@@ -18,7 +19,7 @@ export function sha256({ crypto }: Kernels, ...parts: Uint8Array[]): Uint8Array 
 }
 
 export function signatureTlvType(key: TrustedKey): number {
-  if (key.type === "p256") return TLV_ECDSA;
+  if (key.type !== "rsa") return key.type === "p256" ? TLV_ECDSA : TLV_ED25519;
   return key.modulus.length === 256 ? TLV_RSA2048 : TLV_RSA3072;
 }
 
@@ -27,6 +28,7 @@ export function verifySignature(kernels: Kernels, key: TrustedKey, digest: Uint8
     const encoded = kernels.crypto.rsaPublic(key.modulus, key.exponent, signature);
     return encoded !== undefined && isPssEncoding(kernels, encoded, digest);
   }
+  if (key.type === "ed25519") return kernels.crypto.verifyEd25519?.(key.point, digest, signature) === true;
   const rs = decodeEcdsaSignature(kernels, signature);
   return rs !== undefined && kernels.crypto.verifyP256(key.point, digest, rs);
 }

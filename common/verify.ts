@@ -2,7 +2,7 @@ import { type ByteSource, readBytes } from "../hal/byte-source.js";
 import { Refusal } from "../hal/refusal.js";
 import type { Task } from "../hal/task.js";
 import type { Device } from "./device.js";
-import { type Image, TLV_ECDSA, TLV_KEY_HASH, TLV_PUBLIC_KEY, TLV_RSA2048, TLV_RSA3072 } from "./image.js";
+import { type Image, TLV_ECDSA, TLV_ED25519, TLV_KEY_HASH, TLV_PUBLIC_KEY, TLV_RSA2048, TLV_RSA3072 } from "./image.js";
 import { type Kernels, sha256, signatureTlvType, type TrustedKey, verifySignature } from "./signature.js";
 
 /** Longer than any supported key or signature. It bounds what a TLV can make us allocate. */
@@ -41,7 +41,7 @@ export function* verifySignatures(
   source: ByteSource,
   image: Image,
 ): Task<TrustedKey> {
-  let problem = "unsigned image: it has no RSA or P-256 signature; sign it with a key that the device trusts";
+  let problem = "unsigned image: it has no RSA, P-256 or Ed25519 signature; sign it with a key that the device trusts";
   let key: TrustedKey | undefined;
   // Each signature follows the TLV that names its key. An image may carry several such pairs.
   for (const { type, offset, length } of image.tlvs) {
@@ -50,7 +50,7 @@ export function* verifySignatures(
       const value = readBytes(source, offset, length);
       const keyHash = type === TLV_KEY_HASH ? value : sha256(kernels, value);
       key = keys.find((candidate) => kernels.bytes.equal(candidate.hash, keyHash));
-    } else if (type === TLV_RSA2048 || type === TLV_RSA3072 || type === TLV_ECDSA) {
+    } else if (type === TLV_RSA2048 || type === TLV_RSA3072 || type === TLV_ECDSA || type === TLV_ED25519) {
       const signature = readBytes(source, offset, length);
       if (key && type === signatureTlvType(key) && verifySignature(kernels, key, image.digest, signature)) return key;
       problem = key

@@ -47,7 +47,7 @@ export function mainOf(
 
 function halOf(natives: Natives, board: BoardSupport): Hal {
   const { flash, remap, watchdog, console, clock, resets } = board;
-  const { bus, bytes, processor } = natives;
+  const { bus, bytes, processor, inflater } = natives;
   function jump(payloadOffset: number): never {
     const address = flash.geometry.base + payloadOffset;
     const start = new Uint8Array(DESCRIPTOR_LENGTH);
@@ -69,6 +69,7 @@ function halOf(natives: Natives, board: BoardSupport): Hal {
     system,
     crypto: nativeCrypto(natives),
     bytes,
+    inflater,
     drives: [],
   };
 }

@@ -1,12 +1,13 @@
 import type { ByteOps } from "../hal/bytes.js";
-import type { NativeKernels } from "../hal/native-crypto.js";
+import type { Inflater } from "../hal/inflater.js";
+import type { CryptoNatives } from "../hal/native-crypto.js";
 import type { Bus } from "../hal/nxp/bus.js";
 
-/** What natives.c gives a program. */
-export interface Natives {
+/** What natives.c gives a program. The optional ones are addons. */
+export interface Natives extends CryptoNatives {
   readonly bus: Bus;
   readonly bytes: ByteOps;
-  readonly kernels: NativeKernels;
+  readonly inflater?: Inflater;
   readonly processor: {
     /** Starts machine code from its vector table. */
     jump(address: number): never;

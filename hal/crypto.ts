@@ -4,7 +4,7 @@ export interface Sha256 {
   digest(): Uint8Array;
 }
 
-/** Numbers are big-endian. All inputs are public, so nothing here needs constant time. */
+/** Numbers are big-endian, but for Ed25519. Nothing here takes constant time. */
 export interface Crypto {
   sha256(): Sha256;
   /** With a 16-byte digest. Only Aliyun needs it, and no trust rests on it. */
@@ -16,4 +16,10 @@ export interface Crypto {
   rsaPublic(modulus: Uint8Array, exponent: number, signature: Uint8Array): Uint8Array | undefined;
   /** ECDSA. `point` is x and y, `signature` is r and s, 32 bytes each. A high s is valid. */
   verifyP256(point: Uint8Array, digest: Uint8Array, signature: Uint8Array): boolean;
+  /** The message is `digest`. Only in a build that trusts such a key. */
+  verifyEd25519?(key: Uint8Array, digest: Uint8Array, signature: Uint8Array): boolean;
+  /** ECDH. It stores the shared x, unless the secret or the point is invalid. Only in a build that decrypts images. */
+  agreeP256?(secret: Uint8Array, point: Uint8Array, shared: Uint8Array): boolean;
+  /** In place, on bytes that lie at `position` of a stream whose counter starts at 0. It goes with `agreeP256`. */
+  aesCtr?(key: Uint8Array, position: number, data: Uint8Array): void;
 }

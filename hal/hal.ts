@@ -9,6 +9,7 @@ import type { Flash } from "./flash.js";
 import type { Fuses } from "./fuses.js";
 import type { Gpio } from "./gpio.js";
 import type { I2cBus } from "./i2c.js";
+import type { Inflater } from "./inflater.js";
 import type { HidLink, SerialLink } from "./isp-links.js";
 import type { Network } from "./network.js";
 import type { ProtectedPages } from "./protected-pages.js";
@@ -40,6 +41,8 @@ export interface Hal {
   readonly protectedPages?: ProtectedPages;
   /** Present where BEE or OTFAD is in use. */
   readonly xip?: EncryptedXip;
+  /** Only in a build that takes packages. */
+  readonly inflater?: Inflater;
   /** Only in a build that has a cloud source. */
   readonly network?: Network;
   /** Only in firmware whose application uses `device`. The buses are in the order of `gpio.pinout.i2c`. */

@@ -9,8 +9,16 @@ export interface NativeKernels {
   readonly verifyP256: Crypto["verifyP256"];
 }
 
-export function nativeCrypto({ kernels }: { readonly kernels: NativeKernels }): Crypto {
+export interface CryptoNatives {
+  readonly kernels: NativeKernels;
+  readonly ed25519?: Pick<Crypto, "verifyEd25519">;
+  readonly decryption?: Pick<Crypto, "agreeP256" | "aesCtr">;
+}
+
+export function nativeCrypto({ kernels, ed25519, decryption }: CryptoNatives): Crypto {
   return {
+    ...ed25519,
+    ...decryption,
     sha256() {
       const state = kernels.startSha256();
       return {

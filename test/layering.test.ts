@@ -43,7 +43,7 @@ function importsOf(file, text) {
 function isAllowed(file, target) {
   if (target.startsWith(":xsboot:")) return /(^engine\/main|[-/]entry)\.ts$/.test(file);
   if (target[0] === ":")
-    return MAY_USE_PACKAGES.test(file) || (file.startsWith("hal/mock/") && target.startsWith(":@noble/"));
+    return MAY_USE_PACKAGES.test(file) || (file.startsWith("hal/mock/") && /^:(@noble\/|pako$)/.test(target));
   if (ORDER.indexOf(topOf(target)) < ORDER.indexOf(topOf(file))) return false;
   const [own, used] = [file, target].map((path) => HAL_IMPLEMENTATION.exec(path)?.[1]);
   if (LOGIC.test(file)) return !used && !(topOf(file) === "sbl" && topOf(target) === "sfw");

@@ -1,7 +1,7 @@
 // The native code behind hal/crypto.ts and hal/bytes.ts. To build it, compile every .c and .S file of this folder.
 // It needs no heap, no writable globals, no C library and no engine, and at most 2,304 bytes of stack (for RSA).
 // Byte pointers may have any alignment. For the cryptography, unaligned data must be in normal, not device, memory.
-// Numbers are big-endian. All inputs are public, so nothing here takes constant time.
+// Numbers are big-endian, but for Ed25519. Nothing here takes constant time: only decryption has secret inputs.
 #ifndef XSBOOT_KERNELS_H
 #define XSBOOT_KERNELS_H
 
@@ -13,6 +13,8 @@
 #define SHA256_DIGEST_SIZE 32
 #define RSA_MAX_SIZE 384
 #define P256_NUMBER_SIZE 32
+#define SHA512_DIGEST_SIZE 64
+#define ED25519_KEY_SIZE 32
 
 // Holds no pointer and needs only word alignment, so it may live in a buffer that the garbage collector moves.
 typedef struct {
@@ -35,6 +37,20 @@ bool rsaPublic(uint8_t *result, const uint8_t *modulus, uint32_t exponent, const
 // ECDSA. `point` is x and y, `signature` is r and s. A high s is valid; a point off the curve is not.
 bool p256Verify(const uint8_t point[2 * P256_NUMBER_SIZE], const uint8_t digest[SHA256_DIGEST_SIZE],
                 const uint8_t signature[2 * P256_NUMBER_SIZE]);
+
+// ECDH: the x of `secret` times `point`. False unless the secret is from 1 to n - 1 and the point is on the curve.
+bool p256Agree(uint8_t shared[P256_NUMBER_SIZE], const uint8_t secret[P256_NUMBER_SIZE],
+               const uint8_t point[2 * P256_NUMBER_SIZE]);
+
+// Of at most 111 bytes.
+void sha512Short(uint8_t digest[SHA512_DIGEST_SIZE], const uint8_t *data, size_t size);
+// The message is `digest`. An encoding that is not canonical is refused, and so is a key of small order.
+bool ed25519Verify(const uint8_t key[ED25519_KEY_SIZE], const uint8_t digest[SHA256_DIGEST_SIZE],
+                   const uint8_t signature[2 * ED25519_KEY_SIZE]);
+
+// Encrypts or decrypts `data`, which lies at `position` of a stream whose counter starts at 0.
+// False unless the key has 16 or 32 bytes.
+bool aesCtr(uint8_t *data, size_t size, uint32_t position, const uint8_t *key, size_t keySize);
 
 // The functions below touch no byte outside their ranges and never make an unaligned access. If the pointers and
 // the size are multiples of 4, they access whole words only, as device memory requires.

@@ -1,4 +1,4 @@
-// ECDSA verification on P-256: y^2 = x^3 - 3x + b mod p, a group of prime order n.
+// ECDSA verification and ECDH on P-256: y^2 = x^3 - 3x + b mod p, a group of prime order n.
 #include "p256-field.h"
 
 #define BITS (P256_LIMBS * LIMB_BITS)
@@ -184,4 +184,39 @@ bool p256Verify(const uint8_t point[2 * P256_NUMBER_SIZE], const uint8_t digest[
   if (hasX(&sum, r, converter)) return true;
   Limb carry = limbsAdd(r, r, order, P256_LIMBS);
   return !carry && isBelowP(r) && hasX(&sum, r, converter);
+}
+
+// Without a branch, where `mask` is all ones or zero.
+static void swapPoints(Point *a, Point *b, Limb mask) {
+  for (size_t index = 0; index < sizeof(Point) / sizeof(Limb); index++) {
+    const Limb difference = (((Limb *)a)[index] ^ ((Limb *)b)[index]) & mask;
+    ((Limb *)a)[index] ^= difference;
+    ((Limb *)b)[index] ^= difference;
+  }
+}
+
+// Montgomery's ladder: the same steps for every bit of the secret, from its highest one.
+bool p256Agree(uint8_t shared[P256_NUMBER_SIZE], const uint8_t secret[P256_NUMBER_SIZE],
+               const uint8_t point[2 * P256_NUMBER_SIZE]) {
+  Number scalar, converter, inverse;
+  Point low, high;
+  montgomeryConverter(converter, &p256Field);
+  if (!readScalar(scalar, secret) || !readPublicKey(&high, point, converter)) return false;
+  bytesFill((uint8_t *)&low, 0, sizeof low);
+  for (size_t bit = BITS; bit-- > 0;) {
+    const Limb mask = 0 - limbsBit(scalar, bit);
+    swapPoints(&low, &high, mask);
+    addPoint(&high, &low);
+    doublePoint(&low);
+    swapPoints(&low, &high, mask);
+  }
+  // x / z^2, by Fermat. A product with 1 leaves the Montgomery form.
+  limbsSet(scalar, 3, P256_LIMBS);
+  limbsSubtract(scalar, p256Field.limbs, scalar, P256_LIMBS);
+  montgomeryPower(inverse, low.z, scalar, BITS, &p256Field);
+  fieldMultiply(low.x, low.x, inverse);
+  limbsSet(scalar, 1, P256_LIMBS);
+  fieldMultiply(low.x, low.x, scalar);
+  limbsToBytes(shared, low.x, P256_LIMBS);
+  return true;
 }

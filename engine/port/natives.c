@@ -1,12 +1,8 @@
 // The functions that natives.ts describes. Released bytecode calls them: see ENGINE_NAME before changing one.
-// Numbers are never converted from objects, so nothing moves the bytes of an array while one of them runs.
+#include "natives.h"
 #include "heap.h"
 #include "../kernels/kernels.h"
 #include "runtime.h"
-#include "typed-arrays.h"
-
-#define COUNT(array) (sizeof(array) / sizeof *(array))
-#define ANY_SIZE SIZE_MAX
 
 uint32_t sequenceRun(const uint32_t *words, uint32_t count);
 
@@ -15,7 +11,7 @@ static txSlot *argument(txMachine *the, int index) {
   return mxArgv(index);
 }
 
-static uint32_t word(txMachine *the, int index) {
+uint32_t wordArgument(txMachine *the, int index) {
   txSlot *value = argument(the, index);
   if (value->kind == XS_INTEGER_KIND) return value->value.integer;
   // `undefined` would become address 0, or a zero written to a register.
@@ -23,17 +19,17 @@ static uint32_t word(txMachine *the, int index) {
   return fxToUnsigned(the, value);
 }
 
-static void *address(txMachine *the) { return (void *)word(the, 0); }
+static void *address(txMachine *the) { return (void *)wordArgument(the, 0); }
 
-static View input(txMachine *the, int index, size_t size) {
+View inputArgument(txMachine *the, int index, size_t size) {
   View view;
   if (!viewOf(the, argument(the, index), &view)) mxTypeError("argument %d is no typed array", index + 1);
   if (size != ANY_SIZE && view.size != size) mxRangeError("argument %d is not of %d bytes", index + 1, size);
   return view;
 }
 
-static View output(txMachine *the, int index, size_t size) {
-  const View view = input(the, index, size);
+View outputArgument(txMachine *the, int index, size_t size) {
+  const View view = inputArgument(the, index, size);
   if (!view.writable) mxTypeError("read-only buffer");
   return view;
 }
@@ -44,33 +40,33 @@ static void returnBoolean(txMachine *the, bool value) { fxBoolean(the, mxResult,
 static void read8(txMachine *the) { returnWord(the, *(volatile uint8_t *)address(the)); }
 static void read16(txMachine *the) { returnWord(the, *(volatile uint16_t *)address(the)); }
 static void read32(txMachine *the) { returnWord(the, *(volatile uint32_t *)address(the)); }
-static void write8(txMachine *the) { *(volatile uint8_t *)address(the) = word(the, 1); }
-static void write16(txMachine *the) { *(volatile uint16_t *)address(the) = word(the, 1); }
-static void write32(txMachine *the) { *(volatile uint32_t *)address(the) = word(the, 1); }
+static void write8(txMachine *the) { *(volatile uint8_t *)address(the) = wordArgument(the, 1); }
+static void write16(txMachine *the) { *(volatile uint16_t *)address(the) = wordArgument(the, 1); }
+static void write32(txMachine *the) { *(volatile uint32_t *)address(the) = wordArgument(the, 1); }
 
 static void readBlock(txMachine *the) {
-  const View into = output(the, 1, ANY_SIZE);
+  const View into = outputArgument(the, 1, ANY_SIZE);
   bytesCopy(into.bytes, address(the), into.size);
 }
 
 static void writeBlock(txMachine *the) {
-  const View data = input(the, 1, ANY_SIZE);
+  const View data = inputArgument(the, 1, ANY_SIZE);
   bytesCopy(address(the), data.bytes, data.size);
 }
 
 static void writeText(txMachine *the) {
   const char *text = fxToString(the, argument(the, 2));
-  const size_t length = strlen(text), capacity = word(the, 1), stored = length < capacity ? length : capacity;
+  const size_t length = strlen(text), capacity = wordArgument(the, 1), stored = length < capacity ? length : capacity;
   bytesCopy(address(the), (const uint8_t *)text, stored);
   returnWord(the, stored);
 }
 
 static void memoryIsFilled(txMachine *the) {
-  returnBoolean(the, bytesIsFilled(address(the), word(the, 2), word(the, 1)));
+  returnBoolean(the, bytesIsFilled(address(the), wordArgument(the, 2), wordArgument(the, 1)));
 }
 
 static void reserve(txMachine *the) {
-  const uint32_t size = word(the, 0), alignment = word(the, 1);
+  const uint32_t size = wordArgument(the, 0), alignment = wordArgument(the, 1);
   if (!alignment || alignment & (alignment - 1)) mxRangeError("the alignment is no power of two");
   uint8_t *memory = heapClaim(size, alignment, true);
   if (!memory) mxRangeError("no room for %d bytes of DMA memory", size);
@@ -79,7 +75,7 @@ static void reserve(txMachine *the) {
 }
 
 static void run(txMachine *the) {
-  View sequence = input(the, 0, ANY_SIZE);
+  View sequence = inputArgument(the, 0, ANY_SIZE);
   if (sequence.type->constructorID != _Uint32Array) mxTypeError("a sequence is a Uint32Array");
   // A constant lies in flash, which the sequence may make unreadable.
   if (!sequence.writable) sequence.bytes = memcpy(fxNewChunk(the, sequence.size), sequence.bytes, sequence.size);
@@ -90,34 +86,34 @@ static void barrier(txMachine *the) { __asm__ volatile("dsb\n\tisb" ::: "memory"
 static void waitForInterrupt(txMachine *the) { __asm__ volatile("dsb\n\twfi" ::: "memory"); }
 
 static void equal(txMachine *the) {
-  const View a = input(the, 0, ANY_SIZE), b = input(the, 1, ANY_SIZE);
+  const View a = inputArgument(the, 0, ANY_SIZE), b = inputArgument(the, 1, ANY_SIZE);
   returnBoolean(the, a.size == b.size && bytesEqual(a.bytes, b.bytes, a.size));
 }
 
 static void fill(txMachine *the) {
-  const View target = output(the, 0, ANY_SIZE);
-  bytesFill(target.bytes, word(the, 1), target.size);
+  const View target = outputArgument(the, 0, ANY_SIZE);
+  bytesFill(target.bytes, wordArgument(the, 1), target.size);
 }
 
 static void isFilled(txMachine *the) {
-  const View data = input(the, 0, ANY_SIZE);
-  returnBoolean(the, bytesIsFilled(data.bytes, word(the, 1), data.size));
+  const View data = inputArgument(the, 0, ANY_SIZE);
+  returnBoolean(the, bytesIsFilled(data.bytes, wordArgument(the, 1), data.size));
 }
 
 static void xor(txMachine *the) {
-  const View target = output(the, 0, ANY_SIZE), mask = input(the, 1, ANY_SIZE);
+  const View target = outputArgument(the, 0, ANY_SIZE), mask = inputArgument(the, 1, ANY_SIZE);
   if (mask.size < target.size) mxRangeError("the mask is too short");
   bytesXor(target.bytes, mask.bytes, target.size);
 }
 
 static void crc32(txMachine *the) {
-  const View data = input(the, 0, ANY_SIZE);
-  returnWord(the, bytesCrc32(data.bytes, data.size, word(the, 1)));
+  const View data = inputArgument(the, 0, ANY_SIZE);
+  returnWord(the, bytesCrc32(data.bytes, data.size, wordArgument(the, 1)));
 }
 
 static void crc16Xmodem(txMachine *the) {
-  const View data = input(the, 0, ANY_SIZE);
-  returnWord(the, bytesCrc16Xmodem(data.bytes, data.size, word(the, 1)));
+  const View data = inputArgument(the, 0, ANY_SIZE);
+  returnWord(the, bytesCrc16Xmodem(data.bytes, data.size, wordArgument(the, 1)));
 }
 
 static void startSha256(txMachine *the) {
@@ -130,21 +126,24 @@ static void startSha256(txMachine *the) {
 static Sha256 *hashState(txMachine *the) { return fxGetHostChunk(the, argument(the, 0)); }
 
 static void updateSha256(txMachine *the) {
-  const View data = input(the, 1, ANY_SIZE);
+  const View data = inputArgument(the, 1, ANY_SIZE);
   sha256Update(hashState(the), data.bytes, data.size);
 }
 
-static void finishSha256(txMachine *the) { sha256Finish(hashState(the), output(the, 1, SHA256_DIGEST_SIZE).bytes); }
+static void finishSha256(txMachine *the) {
+  sha256Finish(hashState(the), outputArgument(the, 1, SHA256_DIGEST_SIZE).bytes);
+}
 
 static void rsa(txMachine *the) {
-  const View modulus = input(the, 0, ANY_SIZE), signature = input(the, 2, ANY_SIZE);
-  uint8_t *result = output(the, 3, modulus.size).bytes;
+  const View modulus = inputArgument(the, 0, ANY_SIZE), signature = inputArgument(the, 2, ANY_SIZE);
+  uint8_t *result = outputArgument(the, 3, modulus.size).bytes;
   returnBoolean(the, signature.size == modulus.size &&
-                         rsaPublic(result, modulus.bytes, word(the, 1), signature.bytes, modulus.size));
+                         rsaPublic(result, modulus.bytes, wordArgument(the, 1), signature.bytes, modulus.size));
 }
 
 static void verifyP256(txMachine *the) {
-  const View point = input(the, 0, ANY_SIZE), digest = input(the, 1, ANY_SIZE), signature = input(the, 2, ANY_SIZE);
+  const View point = inputArgument(the, 0, ANY_SIZE), digest = inputArgument(the, 1, ANY_SIZE);
+  const View signature = inputArgument(the, 2, ANY_SIZE);
   returnBoolean(the, point.size == 2 * P256_NUMBER_SIZE && digest.size == SHA256_DIGEST_SIZE &&
                          signature.size == 2 * P256_NUMBER_SIZE &&
                          p256Verify(point.bytes, digest.bytes, signature.bytes));
@@ -152,11 +151,6 @@ static void verifyP256(txMachine *the) {
 
 static void jump(txMachine *the) { jumpToVectors(address(the)); }
 static void runProgram(txMachine *the) { restart(address(the)); }
-
-typedef struct {
-  const char *name;
-  txCallback function;
-} Native;
 
 static const Native BUS[] = {
     {"read8", read8},         {"read16", read16},
@@ -196,5 +190,8 @@ void pushNatives(txMachine *the) {
   last = addGroup(the, last, "bus", BUS, COUNT(BUS));
   last = addGroup(the, last, "bytes", BYTES, COUNT(BYTES));
   last = addGroup(the, last, "kernels", KERNELS, COUNT(KERNELS));
-  addGroup(the, last, "processor", PROCESSOR, COUNT(PROCESSOR));
+  last = addGroup(the, last, "processor", PROCESSOR, COUNT(PROCESSOR));
+  for (const NativeGroup *const *addon = addons; *addon; addon++) {
+    last = addGroup(the, last, (*addon)->name, (*addon)->natives, (*addon)->count);
+  }
 }

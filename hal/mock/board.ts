@@ -16,6 +16,7 @@ import type { FlashArray } from "./flash-array.js";
 import type { MockFuses } from "./fuses.js";
 import { MockGpio, MockPins } from "./gpio.js";
 import { MockI2cBus, MockI2cWires } from "./i2c.js";
+import { portableInflater } from "./inflater.js";
 import { MockHidLink, MockSerialLink } from "./isp-links.js";
 import { MockProcessor } from "./processor.js";
 import type { MockProtectedPages } from "./protected-pages.js";
@@ -91,6 +92,7 @@ export class MockBoard {
       serialLink: new MockSerialLink(this.cables),
       hidLink: new MockHidLink(this.cables),
       crypto,
+      inflater: portableInflater(),
       bytes: options.bytes ?? portableBytes,
       console: {
         writeLine: (text) => {

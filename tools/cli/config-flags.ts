@@ -50,6 +50,8 @@ function flagsOf({ config, board, cloud, pathOf }: Project, command: string, giv
     case "keygen":
       return { key, type: signature.type };
     case "getpub":
+    case "getpubhash":
+    case "keyinfo":
       return { key };
     case "sign":
     case "create":

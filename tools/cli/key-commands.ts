@@ -5,14 +5,24 @@ import { type Command, Option } from "commander";
 import { readInput } from "../../hal/node/files.js";
 import { Refusal } from "../../hal/refusal.js";
 import { UsageError } from "../errors.js";
-import { ENCODINGS, type Encoding, encodePublicKey, refuseExisting, savePrivateKey } from "../image/key-output.js";
-import { generateKey, KEY_TYPES, loadKey } from "../image/keys.js";
+import { PasswordNeeded } from "../image/key-format.js";
+import {
+  ENCODINGS,
+  type Encoding,
+  encodeBytes,
+  encodePublicKey,
+  encodePublicKeyHash,
+  refuseExisting,
+  savePrivateKey,
+} from "../image/key-output.js";
+import { generateKey, KEY_TYPES, loadKey, loadWithoutPassword } from "../image/keys.js";
 import { newPasswordFor, PASSWORD_VARIABLE } from "../image/password.js";
+import type { PrivateFormat } from "../image/private-key.js";
 import { MAX_FIRMWARE_SIZE } from "../image/segments.js";
 import { examples, writeOutputs } from "./image-output.js";
 
 /** What the imgtools can make and SBL cannot use. */
-const FOREIGN_KEY_TYPES = ["rsa-2048-enc", "ecdsa-p224", "ecdsa-p384", "ed25519", "x25519"];
+const FOREIGN_KEY_TYPES = ["rsa-2048-enc", "ecdsa-p224", "ecdsa-p384", "x25519"];
 
 interface KeygenOptions {
   readonly key: string;
@@ -30,10 +40,20 @@ interface GetpubOptions {
   readonly nameSuffix?: string;
 }
 
+interface GetpubhashOptions extends Pick<GetpubOptions, "key" | "output" | "nameSuffix"> {
+  readonly encoding?: "lang-c" | "raw";
+}
+
+interface GetprivOptions {
+  readonly key: string;
+  readonly minimal?: boolean;
+  readonly format?: PrivateFormat;
+}
+
 export function addKeyCommands(program: Command): void {
   program
     .command("keygen")
-    .description("make a private signing key")
+    .description("make a private key, to sign images or to decrypt them")
     .requiredOption("-k, --key <file>", "the PEM file to create; it must not exist")
     .requiredOption("-t, --type <type>", `${KEY_TYPES.join(", ")}; rsa-2048-sign means rsa-2048`)
     .option("-p, --password", `protect the key with a password, from $${PASSWORD_VARIABLE} or the terminal`)
@@ -58,6 +78,35 @@ export function addKeyCommands(program: Command): void {
     .option("--name-suffix <suffix>", "append this to the names in C or Rust")
     .addHelpText("after", examples("getpub -k private.pem -o public.pem"))
     .action(getpub);
+
+  program
+    .command("getpubhash")
+    .description("print or save the SHA-256 by which an image names a key")
+    .requiredOption("-k, --key <file>", "a private or public key")
+    .option("-o, --output <file>", "write to this file instead of standard output")
+    .addOption(new Option("-e, --encoding <name>", "lang-c by default").choices(["lang-c", "raw"]))
+    .option("--name-suffix <suffix>", "append this to the names in C")
+    .addHelpText("after", examples("getpubhash -k public.pem -e raw -o hash.bin"))
+    .action(getpubhash);
+
+  program
+    .command("getpriv")
+    .description("print a private key as C, as MCUboot takes the one that decrypts")
+    .requiredOption("-k, --key <file>", "a private RSA or P-256 key")
+    .option("--minimal", "leave out what decrypting does not need")
+    .addOption(
+      new Option("-f, --format <name>", "pkcs8 for P-256 and openssl for RSA by default").choices(["openssl", "pkcs8"]),
+    )
+    .addHelpText("after", examples("getpriv -k device.pem --minimal"))
+    .action(getpriv);
+
+  program
+    .command("keyinfo")
+    .description('print "private" or "public"; it never asks for a password')
+    .requiredOption("-k, --key <file>", "a key")
+    .addOption(new Option("--require <kind>", "fail if it is of the other kind").choices(["private", "public"]))
+    .addHelpText("after", examples("keyinfo -k public.pem --require public"))
+    .action(keyinfo);
 }
 
 async function keygen({ key: path, type: name, password }: KeygenOptions): Promise<void> {
@@ -74,17 +123,49 @@ async function keygen({ key: path, type: name, password }: KeygenOptions): Promi
 async function getpub(options: GetpubOptions): Promise<void> {
   const { type, lang, nameSuffix } = options;
   const output = options.output ?? options.out;
-  if (type === "enc") throw new Refusal("SBL does not decrypt images, so it has no use for such a key; use -t sign");
+  if (type === "enc")
+    throw new Refusal(
+      "no device decrypts with NXP's RSA key; use -t sign, and for encrypted images see sign --encrypt",
+    );
   const isPemFile = output !== undefined && extname(output).toLowerCase() === ".pem";
   const encoding: Encoding = options.encoding ?? (lang ? `lang-${lang}` : isPemFile && !type ? "pem" : "lang-c");
-  if (nameSuffix !== undefined && !(/^\w*$/.test(nameSuffix) && encoding.startsWith("lang-"))) {
-    throw new UsageError("--name-suffix takes only letters, digits and _, and only for C or Rust");
-  }
+  checkSuffix(nameSuffix, encoding);
   const key = await loadKey(options.key);
   const encoded = encodePublicKey(key, encoding, nameSuffix);
   if (output !== undefined && type && encoding === "lang-c") writePemAndSource(output, key, encoded);
   else if (output !== undefined) writeOutputs([output, encoded]);
   if (output === undefined || type) process.stdout.write(encoded);
+}
+
+function checkSuffix(suffix: string | undefined, encoding: Encoding): void {
+  if (suffix !== undefined && !(/^\w*$/.test(suffix) && encoding.startsWith("lang-"))) {
+    throw new UsageError("--name-suffix takes only letters, digits and _, and only for C or Rust");
+  }
+}
+
+async function getpubhash({ key, output, encoding = "lang-c", nameSuffix }: GetpubhashOptions): Promise<void> {
+  checkSuffix(nameSuffix, encoding);
+  const encoded = encodePublicKeyHash(await loadKey(key), encoding, nameSuffix);
+  if (output === undefined) process.stdout.write(encoded);
+  else writeOutputs([output, encoded]);
+}
+
+async function getpriv({ key, format, minimal = false }: GetprivOptions): Promise<void> {
+  const { privateKeyBytes } = await import("../image/private-key.js");
+  const bytes = privateKeyBytes(await loadKey(key), format, minimal);
+  process.stdout.write(encodeBytes(bytes, "lang-c", "enc_priv_key", "getpriv"));
+}
+
+function keyinfo({ key: path, require }: { readonly key: string; readonly require?: string }): void {
+  let kind: string;
+  try {
+    kind = loadWithoutPassword(path).type;
+  } catch (error) {
+    if (!(error instanceof PasswordNeeded)) throw error;
+    throw new UsageError(`${path} has a password, and keyinfo never asks for one`);
+  }
+  process.stdout.write(`${kind}\n`);
+  if (require !== undefined && kind !== require) throw new UsageError(`${path} is ${kind}, and must be ${require}`);
 }
 
 function writePemAndSource(pemPath: string, key: KeyObject, source: Uint8Array | string): void {

@@ -219,7 +219,7 @@ function provenSignature(image: Uint8Array, { key, signature }: SignOptions): Ui
     throw new Refusal(
       signature
         ? "the signature does not match this image and key; sign what --vector-to-sign writes for the same flags, " +
-            "with RSA-PSS (SHA-256, 32-byte salt) or with ECDSA in DER"
+            "with RSA-PSS (SHA-256, 32-byte salt), with ECDSA in DER, or the digest with Ed25519"
         : "the key is damaged: its public half does not match its private half; restore it from a backup",
     );
   }

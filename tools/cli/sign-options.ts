@@ -58,7 +58,7 @@ const REFUSED: readonly (readonly [flags: string, reason: string, ...harmless: s
   ["--compression <type>", "SBL does not decompress images", "disabled"],
   ["-e, --endian <order>", "every board is little-endian", "little"],
   ["--sha <bits>", "SBL hashes with SHA-256 only", "auto", "256"],
-  ["--pure", "SBL does not verify Ed25519"],
+  ["--pure", "SBL verifies Ed25519 over the image's digest, not over the image"],
   ["-L, --load-addr <address>", "SBL runs images in place, not from RAM", "0", "0x0"],
   ["--non-bootable", "SBL has one image, which must boot"],
   ["--boot-record <type>", "SBL does no measured boot"],

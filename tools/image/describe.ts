@@ -25,6 +25,7 @@ const TLV_NAMES: Readonly<Record<number, string>> = Object.fromEntries([
   [0x22, "ECDSASIG"],
   [0x23, "RSA3072"],
   [0x24, "ED25519"],
+  [0x32, "ENCEC256"],
   [0x40, "DEPENDENCY"],
   [0x50, "SEC_CNT"],
   [0x60, "BOOT_RECORD"],

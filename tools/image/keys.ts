@@ -7,11 +7,12 @@ import { Refusal } from "../../hal/refusal.js";
 import { MAX_KEY_FILE_SIZE, PasswordNeeded, parseKey } from "./key-format.js";
 import { passwordFor } from "./password.js";
 
-export const KEY_TYPES = ["rsa-2048", "rsa-3072", "ecdsa-p256"] as const;
+export const KEY_TYPES = ["rsa-2048", "rsa-3072", "ecdsa-p256", "ed25519"] as const;
 export type KeyType = (typeof KEY_TYPES)[number];
 
 export function generateKey(type: KeyType): KeyObject {
   if (type === "ecdsa-p256") return generateKeyPairSync("ec", { namedCurve: "P-256" }).privateKey;
+  if (type === "ed25519") return generateKeyPairSync("ed25519").privateKey;
   return generateKeyPairSync("rsa", { modulusLength: type === "rsa-2048" ? 2048 : 3072 }).privateKey;
 }
 
@@ -25,6 +26,12 @@ export async function loadAnyKey(path: string): Promise<KeyObject> {
     const password = await passwordFor(path);
     return namingKey(path, () => parseKey(bytes, password));
   }
+}
+
+/** Throws PasswordNeeded where `loadAnyKey` would ask. */
+export function loadWithoutPassword(path: string): KeyObject {
+  const bytes = readKeyFile(path);
+  return namingKey(path, () => parseKey(bytes));
 }
 
 function readKeyFile(path: string): Uint8Array {
@@ -66,6 +73,7 @@ function namingKey<Result>(path: string, work: () => Result): Result {
 export function keyTypeOf(key: KeyObject): KeyType {
   const { modulusLength, publicExponent = 0n, namedCurve } = key.asymmetricKeyDetails ?? {};
   if (key.asymmetricKeyType === "ec" && namedCurve === "prime256v1") return "ecdsa-p256";
+  if (key.asymmetricKeyType === "ed25519") return "ed25519";
   if (key.asymmetricKeyType === "rsa" && (modulusLength === 2048 || modulusLength === 3072)) {
     // With an exponent of 1, anyone could sign.
     if (publicExponent >= 3n && publicExponent <= 0xffffffffn && publicExponent % 2n === 1n)
@@ -82,9 +90,9 @@ export function publicKeyOf(key: KeyObject): KeyObject {
   return createPublicKey({ key: publicKey.export({ format: "jwk" }), format: "jwk" });
 }
 
-/** The DER that imgtool hashes and embeds: PKCS#1 for RSA, SubjectPublicKeyInfo for P-256. */
+/** The DER that imgtool hashes and embeds: PKCS#1 for RSA, else SubjectPublicKeyInfo. */
 export function publicKeyBytes(key: KeyObject): Uint8Array {
-  const type = keyTypeOf(key) === "ecdsa-p256" ? "spki" : "pkcs1";
+  const type = keyTypeOf(key).startsWith("rsa") ? "pkcs1" : "spki";
   return new Uint8Array(publicKeyOf(key).export({ format: "der", type }));
 }
 
@@ -94,6 +102,7 @@ export function trustedKeyOf(key: KeyObject): TrustedKey {
   const decode = (...numbers: (string | undefined)[]): Uint8Array =>
     new Uint8Array(Buffer.concat(numbers.map((number) => Buffer.from(number ?? "", "base64url"))));
   if (keyTypeOf(key) === "ecdsa-p256") return { type: "p256", hash, point: decode(x, y) };
+  if (keyTypeOf(key) === "ed25519") return { type: "ed25519", hash, point: decode(x) };
   return { type: "rsa", hash, modulus: decode(n), exponent: Number(key.asymmetricKeyDetails?.publicExponent) };
 }
 
@@ -105,7 +114,7 @@ export function distinctKeys(keys: readonly KeyObject[]): KeyObject[] {
 
 /** Its type, and the start of the hash by which an image names it. */
 export function describeKey(key: TrustedKey): string {
-  const type = key.type === "rsa" ? `rsa-${8 * key.modulus.length}` : "ecdsa-p256";
+  const type = key.type === "rsa" ? `rsa-${8 * key.modulus.length}` : key.type.replace("p256", "ecdsa-p256");
   return `${type} ${Buffer.from(key.hash.subarray(0, 8)).toString("hex")}`;
 }
 

@@ -123,7 +123,8 @@ export function signImage(payload: Uint8Array, options: SignOptions): Uint8Array
   if (key) {
     const trusted = trustedKeyOf(key);
     const signature = options.signature ?? signatureOver(signed, key);
-    const padding = options.padSignature ? Math.max(0, PADDED_ECDSA_LENGTH - signature.length) : 0;
+    const padding =
+      options.padSignature && trusted.type === "p256" ? Math.max(0, PADDED_ECDSA_LENGTH - signature.length) : 0;
     entries.push(
       options.publicKeyFormat === "full"
         ? { type: TLV_PUBLIC_KEY, value: publicKeyBytes(key) }
@@ -147,6 +148,8 @@ export function padImage(image: Uint8Array, slotSize: number, { confirm = false 
 
 export function signatureOver(signed: Uint8Array, key: KeyObject): Uint8Array {
   if (key.type !== "private") throw new Refusal("a public key cannot sign; give the private key that keygen made");
+  // MCUboot gives Ed25519 the digest as its message.
+  if (key.asymmetricKeyType === "ed25519") return sign(null, createHash("sha256").update(signed).digest(), key);
   const pss = { padding: constants.RSA_PKCS1_PSS_PADDING, saltLength: 32 };
   return sign("sha256", signed, key.asymmetricKeyType === "rsa" ? { key, ...pss } : key);
 }

@@ -6,6 +6,8 @@ import { describeWith, tool } from "../../support/needs.js";
 import { unicorn } from "../../support/unicorn.js";
 import { ArmMachine } from "./arm-machine.js";
 import { bytesCases } from "./bytes-cases.js";
+import { aesCases, agreementCases } from "./decryption-cases.js";
+import { ed25519EdgeCases, ed25519RandomCases, sha512Cases } from "./ed25519-cases.js";
 import { HostMachine } from "./host-machine.js";
 import { fieldCases, modularCases } from "./modular-cases.js";
 import { P256_EDGE_CASES, p256RandomCases } from "./p256-cases.js";
@@ -17,7 +19,7 @@ const SCALE = Number(process.env.XSBOOT_KERNEL_SCALE ?? 1);
 const ARM_NEEDS = [tool("arm-none-eabi-gcc"), unicorn()];
 const folder = scratchFolder();
 
-/** Emulation is slow, so RSA and P-256 get fewer random cases there: `share` of those that the host runs. */
+/** Emulation is slow, so the public-key suites get fewer random cases there: `share` of those that the host runs. */
 const SUITES = {
   "copies, compares, fills, xors and checksums at every length and alignment": () => bytesCases(),
   "hashes at every length and alignment, whole or in pieces": () => sha256Cases(1000 * SCALE),
@@ -27,6 +29,11 @@ const SUITES = {
   "refuses an RSA modulus that is even, short or of another size": badModulusCases,
   "verifies P-256 at the edges of the group and the field": () => P256_EDGE_CASES,
   "verifies P-256 signatures and refuses damaged ones": (share) => p256RandomCases(2000 * SCALE * share),
+  "hashes one block of SHA-512 at every length": sha512Cases,
+  "verifies Ed25519 at the edges of the group and the encoding": ed25519EdgeCases,
+  "verifies Ed25519 signatures and refuses damaged ones": (share) => ed25519RandomCases(240 * SCALE * share),
+  "agrees on a P-256 secret, and refuses a bad point or scalar": (share) => agreementCases(80 * SCALE * share),
+  "runs AES in counter mode from any position": () => aesCases(300 * SCALE),
 };
 
 function check(machine, cases) {

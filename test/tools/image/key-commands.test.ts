@@ -26,14 +26,17 @@ const files = {
 inNewFolder(files);
 
 describe("keygen", () => {
-  it.each(["rsa-2048-sign", "rsa-3072", "ecdsa-p256"])("makes a %s key that only its owner reads", async (type) => {
-    await succeed(`keygen -k new.pem -t ${type}`);
-    expect(keyTypeOf(createPrivateKey(text("new.pem")))).toBe(type.replace("-sign", ""));
-    expect(statSync("new.pem").mode & 0o777).toBe(0o600);
-  });
+  it.each(["rsa-2048-sign", "rsa-3072", "ecdsa-p256", "ed25519"])(
+    "makes a %s key that only its owner reads",
+    async (type) => {
+      await succeed(`keygen -k new.pem -t ${type}`);
+      expect(keyTypeOf(createPrivateKey(text("new.pem")))).toBe(type.replace("-sign", ""));
+      expect(statSync("new.pem").mode & 0o777).toBe(0o600);
+    },
+  );
 
   it("refuses other types", async () => {
-    await fail("keygen -k new.pem -t ed25519", 1, "SBL cannot use ed25519");
+    await fail("keygen -k new.pem -t x25519", 1, "SBL cannot use x25519");
     await fail("keygen -k new.pem -t rsa", 2, "unknown key type");
     await fail("keygen -k nowhere/new.pem -t ecdsa-p256", 1, "no such file");
     await fail("keygen -k app.bin/new.pem -t ecdsa-p256", 1, "cannot write app.bin/new.pem");
@@ -78,7 +81,7 @@ describe("getpub", () => {
     ["-e pem -l c", 2, "cannot be used with"],
     ["--name-suffix [];", 2, "only letters"],
     ["-t sign -o pub.c", 2, "names the PEM file"],
-    ["-t enc -o pub.pem", 1, "does not decrypt"],
+    ["-t enc -o pub.pem", 1, "no device decrypts"],
   ])("refuses %s", (flags, status, message) => fail(`getpub -k key.pem ${flags}`, status, message));
 });
 

@@ -102,7 +102,7 @@ it.each([
   ["valid key|no PEM", () => Buffer.from("3019301306072a8648ce3d020106082a8648ce3d03010703020000", "hex")], // infinity
   ["valid key|no PEM", () => Buffer.from(`30310201010420${"00".repeat(32)}a00a06082a8648ce3d030107`, "hex")], // zero
   ["larger than", () => noise(70_000)],
-  ["type is ed25519", () => pemOf(generateKeyPairSync("ed25519").privateKey)],
+  ["type is ed448", () => pemOf(generateKeyPairSync("ed448").privateKey)],
   ["type is ec-secp256k1", () => pemOf(generateKeyPairSync("ec", { namedCurve: "secp256k1" }).privateKey)],
   ["type is rsa-1024", () => pemOf(generateKeyPairSync("rsa", { modulusLength: 1024 }).privateKey)],
   ["exponent", () => pemOf(withExponent("AQ"))],

@@ -3,6 +3,7 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "n
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { type BuildInfo, encodeInfo } from "../../../common/info-block.js";
+import { type Addon, addonTable, compileAddons } from "../../../engine/build/addons.js";
 import { type ArmToolchain, KERNELS_FOLDER, PORT_FOLDER, parseSymbols } from "../../../engine/build/arm-toolchain.js";
 import { absentFiles, type Language, PLAIN_LANGUAGE } from "../../../engine/build/built-ins.js";
 import { rememberedOnce, sourcesOf } from "../../../engine/build/cache.js";
@@ -28,6 +29,7 @@ export interface NativeOptions {
   readonly heap: HeapSizes;
   readonly cStackSize: number;
   readonly language: Language;
+  readonly addons: readonly Addon[];
 }
 
 export interface NativeProgram {
@@ -71,10 +73,14 @@ export function compileNativeObjects(
 }
 
 export async function linkNativeProgram(toolchain: ArmToolchain, options: NativeOptions): Promise<NativeProgram> {
-  const objects = await compileNativeObjects(toolchain, options.chip.core, options.chip.startupFlags, options.language);
-  const script = linkerScript(options.chip, options.address, options.cStackSize);
-  const assembly = `${tables(options)}\n${options.romAssembly}`;
-  const args = [`-mcpu=${options.chip.core}`, "-Tprogram.ld", "program.s", ...objects];
+  const { chip, language, addons } = options;
+  const objects = await Promise.all([
+    compileNativeObjects(toolchain, chip.core, chip.startupFlags, language),
+    compileAddons(toolchain, addons, [`-mcpu=${chip.core}`, "-Os", ...WARNINGS]),
+  ]);
+  const script = linkerScript(chip, options.address, options.cStackSize);
+  const assembly = `${tables(options)}\n${addonTable(addons)}\n${options.romAssembly}`;
+  const args = [`-mcpu=${chip.core}`, "-Tprogram.ld", "program.s", ...objects.flat()];
   const ownCode = sourcesOf("tools/build/arm/native-program.ts", "engine/build/arm-toolchain.ts");
   return rememberedOnce([script, assembly, ...args, ...ownCode], () => link(toolchain, script, assembly, args));
 }

@@ -6,6 +6,7 @@ import { imageCapacity } from "../../../common/flash-map.js";
 import { type BuildInfo, INFO_OFFSET } from "../../../common/info-block.js";
 import { encodePayload } from "../../../common/payload.js";
 import type { Target } from "../../../common/target.js";
+import type { Addon } from "../../../engine/build/addons.js";
 import type { ArmToolchain } from "../../../engine/build/arm-toolchain.js";
 import { ENGINE_NAME, SBL_LANGUAGE } from "../../../engine/build/built-ins.js";
 import type { BytecodeCompiler } from "../../../engine/build/compile.js";
@@ -144,8 +145,13 @@ export class PartMaker {
       heap,
       cStackSize: cStackSize(this.#chip, stack),
       language,
+      addons: this.#addons(),
     });
     return { native, ram: native.staticRam + rom.tableBytes + initialHeapBytes(heap) };
+  }
+
+  #addons(): Addon[] {
+    return this.#product.keys.some(({ type }) => type === "ed25519") ? ["ed25519"] : [];
   }
 
   #bootable(name: Part["name"], { native, ram }: Linked): Part {
