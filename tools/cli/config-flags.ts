@@ -82,11 +82,14 @@ function flagsOf({ config, board, cloud, pathOf }: Project, command: string, giv
         ...forBoard,
         target,
         sources,
+        configuredCloud: cloud,
         stack: config.stack,
         isLikeBytecode: bytecode,
         signatureType: given.key ? undefined : signature.type,
       };
     }
+    case "provision":
+      return { configuredCloud: cloud };
     case "monitor":
       return { app: pathIfAny(config.app) };
     case "manifest":

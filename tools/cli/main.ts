@@ -17,6 +17,7 @@ import { addManifestCommand } from "./manifest-command.js";
 import { addMcconfigCommand } from "./mcconfig-command.js";
 import { addMonitorCommand } from "./monitor-command.js";
 import { addProjectCommands } from "./project-commands.js";
+import { addProvisionCommand } from "./provision-command.js";
 import { addSecureCommand } from "./secure-command.js";
 import { addSimCommand } from "./sim-command.js";
 
@@ -40,6 +41,7 @@ function newProgram(): Command {
   addSimCommand(program);
   addIspCommand(program);
   addFlashCommand(program);
+  addProvisionCommand(program);
   addMonitorCommand(program);
   addCheckupCommands(program);
   addCloudCommand(program);

@@ -2,6 +2,7 @@
 
 import type { Board } from "../../../boards/board.js";
 import type { Mode } from "../../../common/flash-map.js";
+import { provisioningRegion } from "../../../common/provisioning.js";
 import type { TrustedKey } from "../../../common/signature.js";
 import { formatVersion, type Version } from "../../../common/version.js";
 import { ArmToolchain } from "../../../engine/build/arm-toolchain.js";
@@ -66,6 +67,9 @@ export async function buildArm(options: ArmBuildOptions): Promise<ArmBuild> {
 
   const parts = sbl ? [sbl, sfw] : [sfw];
   if (options.signer) parts[0] = { ...parts[0], bytes: signBootloader(board, parts[0].bytes, options.signer) };
+  // SBL's last sector may be the provisioning record's, which a host can erase.
+  const record = provisioningRegion(board.map, board.flash);
+  if (sbl && record) parts[0] = { ...parts[0], capacity: Math.min(sbl.capacity, record.offset) };
   const report = parts.map((part) => checkFit(part, ramSize(chip)));
   const files = new Map<string, Uint8Array | string>();
   for (const { name, address, bytes, native } of parts) {
