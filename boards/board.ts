@@ -1,5 +1,6 @@
 // A board as the tools take it: its file's definition, checked and worked out.
 
+import type { CloudVendor } from "../common/cloud-access.js";
 import { checkFlashMap, type Mode } from "../common/flash-map.js";
 import type { Target } from "../common/target.js";
 import { hex } from "../hal/binary.js";
@@ -39,6 +40,8 @@ export interface Board extends BoardFacts {
   makeBootable(program: Uint8Array): Uint8Array;
   /** Whether a build has the driver for BEE, OTFAD or PRINCE. */
   readonly encryptedXip?: boolean;
+  /** Those that an SFW for the board takes updates from. */
+  readonly clouds?: readonly CloudVendor[];
   /** The file of a user's own board, if it exports code. */
   readonly driverFile?: string;
   /** A choice of the product: SBL and SFW ask the boot ROM whether an image is trusted, and hold no keys. */
@@ -61,7 +64,7 @@ export function boardOf(definition: BoardDefinition, chip = chipOf(definition)):
   const { drives = wiredDrives(definition) } = definition;
   return {
     ...{ name, definition, chip, core: chip.core, flash, map: mapOf(definition, flash), canRemap },
-    ...{ defaultMode: mode, drives, hasEthernet: ethernet },
+    ...{ defaultMode: mode, drives, hasEthernet: Boolean(ethernet) },
     ...wire(chip, { ...definition, flash: part }, fitted, drives),
     makeBootable: (program) => chip.boot.makeBootable(program, flash, fcb, dcd),
   };

@@ -34,6 +34,21 @@ export interface UsbPins extends PowerSwitch {
   readonly overCurrent?: Signal;
 }
 
+/** A 10/100 PHY on RMII, to which the chip gives the clock of 50 MHz. */
+export interface EthernetPins {
+  /** Its address on MDIO. */
+  readonly phy: number;
+  readonly clock: Signal;
+  readonly mdc: Signal;
+  readonly mdio: Signal;
+  /** The other signals of RMII, in any order. */
+  readonly rmii: readonly Signal[];
+  /** Low for a reset. */
+  readonly reset?: string;
+  /** Pads that the PHY must see high at its reset. */
+  readonly heldHigh?: readonly string[];
+}
+
 export interface I2cPins {
   /** The number of the LPI2C or the Flexcomm. */
   readonly block: number;
@@ -72,7 +87,8 @@ export interface BoardDefinition {
   readonly usb?: UsbPins;
   /** Which of the two are used; by default those that have pins. */
   readonly drives?: readonly DriveKind[];
-  readonly ethernet?: boolean;
+  /** `true` has no pins, and is enough for the simulator alone. */
+  readonly ethernet?: boolean | EthernetPins;
   /** Pads for the application, by the names that `device.pin` gives them. They add to the EVK's. */
   readonly pins?: Readonly<Record<string, string>>;
   /** The application's buses. The first is the default. */

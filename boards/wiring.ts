@@ -6,15 +6,24 @@ import type { Chip, Range } from "../hal/nxp/chip.js";
 import { encodeFcb, type FlashConfig } from "../hal/nxp/fcb.js";
 import type { FittedFlash } from "../hal/nxp/flash-parts.js";
 import { type PadBank, type PadRole, padWrites } from "../hal/nxp/pads.js";
-import type { CardWiring, ConsoleWiring, FlashWiring, IoWiring, Switch, UdiskWiring } from "../hal/nxp/wiring.js";
+import type {
+  CardWiring,
+  ConsoleWiring,
+  EthernetWiring,
+  FlashWiring,
+  IoWiring,
+  Switch,
+  UdiskWiring,
+} from "../hal/nxp/wiring.js";
 import { Refusal } from "../hal/refusal.js";
-import type { BoardDefinition, CardPins, PowerSwitch, Signal } from "./own-board.js";
+import type { BoardDefinition, CardPins, EthernetPins, PowerSwitch, Signal } from "./own-board.js";
 
 export interface Wiring {
   readonly flash: FlashWiring;
   readonly console: ConsoleWiring;
   readonly card?: CardWiring;
   readonly udisk?: UdiskWiring;
+  readonly ethernet?: EthernetWiring;
   readonly io: IoWiring;
 }
 
@@ -36,16 +45,23 @@ class Pads {
 
   /** Leaves it free for the application. */
   find(place: string, name: string): Pad {
+    const pad = this.locate(place, name);
+    if (this.isTaken(pad.pin)) throw new Refusal(`${place}: ${name} is taken by ${this.#users.get(pad.pin)}`);
+    return pad;
+  }
+
+  isTaken(pin: number): boolean {
+    return this.#users.has(pin);
+  }
+
+  locate(place: string, name: string): Pad {
     const { pads, name: chip } = this.#chip;
     for (const bank of pads) {
       const { prefix, first, count, pin } = bank;
       const digits = name.startsWith(prefix) ? name.slice(prefix.length) : "none";
       const index =
         first === undefined ? (digits === "" ? 0 : -1) : /^\d\d?$/.test(digits) ? Number(digits) - first : -1;
-      if (index < 0 || index >= count) continue;
-      const user = this.#users.get(pin + index);
-      if (user) throw new Refusal(`${place}: ${name} is taken by ${user}`);
-      return { pin: pin + index, bank };
+      if (index >= 0 && index < count) return { pin: pin + index, bank };
     }
     const names = new Set(pads.map(({ prefix, first }) => (first === undefined ? prefix : `${prefix}n`)));
     throw new Refusal(`${place}: the ${chip} has no pad ${JSON.stringify(name)}; it has ${[...names].join(", ")}`);
@@ -73,9 +89,9 @@ class Pads {
   }
 }
 
-function writesOf({ pin, bank }: Pad, use: string | Signal, role: PadRole): number[] {
+function writesOf({ pin, bank }: Pad, use: string | Signal, role: PadRole, readsBack = false): number[] {
   const [, chosen, daisy, value = 0] = typeof use === "string" ? ([use, bank.style.gpioFunction] as const) : use;
-  return [...padWrites(bank, pin, chosen, role), ...(daisy === undefined ? [] : [daisy, value])];
+  return [...padWrites(bank, pin, chosen, role, readsBack), ...(daisy === undefined ? [] : [daisy, value])];
 }
 
 export function wire(
@@ -96,6 +112,7 @@ export function wire(
     card: card && drives.includes("sd") ? wireCard(chip, pads, card) : undefined,
     udisk: usb && drives.includes("udisk") ? wireUsb(pads, usb) : undefined,
   };
+  const ethernet = typeof definition.ethernet === "object" ? wireEthernet(pads, definition.ethernet) : undefined;
   const buses = (definition.i2c ?? []).map(({ block, data, clock }, index) => {
     checkRange(`i2c.${index}.block`, block, chip.i2cs);
     if (chip.core === "cortex-m33" && block === wired.console.uart)
@@ -119,7 +136,7 @@ export function wire(
     names: Object.fromEntries(names),
     i2c: buses.map(({ dataPad, clockPad }) => ({ data: dataPad.pin, clock: clockPad.pin })),
   };
-  return { wiring: { ...wired, io: { pads: chip.pads, pinout, i2c } }, pinout };
+  return { wiring: { ...wired, ethernet, io: { pads: chip.pads, pinout, i2c } }, pinout };
 }
 
 function digitsOf(config: FlashConfig | undefined): string {
@@ -165,6 +182,36 @@ function wireCard({ name, cardGpios }: Chip, pads: Pads, card: CardPins): CardWi
   const [heldLow, [detect]] = [gpioOf("voltage", "output"), gpioOf("detect", "pulledUp")];
   const hasSwitch = card.detect !== undefined;
   return { pads: writes, hasSwitch, detect, heldLow, power: wireSwitch(pads, writes, "card", card, "output") };
+}
+
+/** The pads stay free, since most builds have no network. A board that puts one to another use has no Ethernet. */
+function wireEthernet(
+  pads: Pads,
+  { phy, clock, mdc, mdio, rmii, reset, heldHigh = [] }: EthernetPins,
+): EthernetWiring | undefined {
+  const writes: number[] = [];
+  const pins: number[] = [];
+  const route = (use: string | Signal, role: PadRole): number => {
+    const pad = pads.locate("ethernet", typeof use === "string" ? use : use[0]);
+    // The ENET takes its own clock back from the pad.
+    writes.push(...writesOf(pad, use, role, use === clock));
+    pins.push(pad.pin);
+    return pad.pin;
+  };
+  for (const signal of [clock, mdc, ...rmii]) route(signal, "clock");
+  route(mdio, "pulledUp");
+  const gpios = {
+    resetPin: reset === undefined ? undefined : route(reset, "output"),
+    heldHigh: heldHigh.map((pad) => route(pad, "output")),
+  };
+  return pins.some((pin) => pads.isTaken(pin)) ? undefined : { pads: writes, phy, ...gpios, pins };
+}
+
+/** For a build with a network. */
+export function withoutEthernetPins({ io, ethernet }: Wiring): IoWiring {
+  const ports = [...io.pinout.ports];
+  for (const pin of ethernet?.pins ?? []) ports[pin >> 5] = (ports[pin >> 5] & ~(1 << (pin & 31))) >>> 0;
+  return { ...io, pinout: { ...io.pinout, ports } };
 }
 
 function wireUsb(pads: Pads, usb: NonNullable<BoardDefinition["usb"]>): UdiskWiring {

@@ -3,6 +3,7 @@ import type { Board } from "../boards/board.js";
 import type { Flash } from "../hal/flash.js";
 import type { MockBoard } from "../hal/mock/board.js";
 import type { ResetCause } from "../hal/resets.js";
+import type { Cable } from "./models/ethernet/cable.js";
 import type { SerialWire } from "./serial-wire.js";
 import type { Wires } from "./wires.js";
 
@@ -175,6 +176,8 @@ export type ChipModels = Readonly<Record<string, () => ChipModel>>;
 export interface Mounting {
   readonly board: Board;
   readonly mock: MockBoard;
+  /** Without it, no Ethernet cable is plugged in. */
+  readonly cable?: Cable;
 }
 
 /** Wraps a chip in one with more peripherals, wired to the simulator's media. It leaves other boards as they are. */

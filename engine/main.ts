@@ -20,7 +20,7 @@ import type { Main, Natives } from "./natives.js";
 export function mainOf(
   drivers: () => Attach[],
   attachOwn: Attach | undefined,
-  run: (device: Device, bus: Bus) => void,
+  run: (device: Device, bus: Bus, natives: Natives) => void,
 ): Main {
   return (natives, failure) => {
     const board = chip.openBoard(natives.bus, product.flash, product.console);
@@ -40,7 +40,7 @@ export function mainOf(
     for (const attach of [...attachments, own.attach, attachOwn]) if (attach) hal = attach(natives.bus, hal, map);
     let device: Device = { ...info, hal, map };
     ROM_VERIFY: device = withRomAuthority(device);
-    run(device, natives.bus);
+    run(device, natives.bus, natives);
     for (;;) board.clock.sleep(1000);
   };
 }

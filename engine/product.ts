@@ -13,5 +13,6 @@ export interface Product extends Wiring {
   readonly name?: string;
   readonly ram?: readonly RamRegion[];
   readonly isp?: IspOptions;
+  readonly clouds: readonly string[];
   readonly drives: readonly DriveKind[];
 }

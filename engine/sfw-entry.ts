@@ -7,6 +7,7 @@ import type { Attach } from "../hal/nxp/board-support.js";
 import { startFirmware } from "../sfw/firmware.js";
 import type { LoadApplication } from "../sfw/plain-application.js";
 import { updateSources } from "../sfw/sources.js";
+import { goOnline } from "./ethernet.js";
 import { mainOf } from "./main.js";
 import type { Main } from "./natives.js";
 
@@ -20,7 +21,9 @@ function drivers(): Attach[] {
 
 /** The build runs xsboot's top level, but the application's waits in `load` for the board. */
 export default function firmwareMain(load: LoadApplication): Main {
-  return mainOf(drivers, own.attachInSfw, (device) => {
+  return mainOf(drivers, own.attachInSfw, (bare, _bus, natives) => {
+    let device = bare;
+    ETHERNET: device = goOnline(bare, natives, chip.ethernet(product.ethernet), product.clouds);
     const firmware = startFirmware(device, () => openApplication(device, load), updateSources(product.drives));
     for (;;) {
       const ms = firmware.step();

@@ -26,6 +26,8 @@ export interface Application {
   start?(context: AppContext): void;
   /** Called on a trial boot only, while the tasks run. `true` confirms the image, and anything else reverts it. */
   selfTest(context: AppContext): boolean | Task<boolean> | Promise<boolean>;
-  /** How long the self-test may take before the image is reverted. One minute by default. */
+  /** How long the self-test may take before the image is reverted. One minute by default, or five with a cloud's part. */
   readonly selfTestLimitMs?: number;
+  /** Unless this is false, an image that a cloud has sent must also reach that cloud to be confirmed. */
+  readonly selfTestNeedsCloud?: boolean;
 }

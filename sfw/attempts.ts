@@ -32,13 +32,15 @@ export function reasonToBar(device: Device, id: Uint8Array): string | undefined 
   const { attempts, failure, isListed } = historyOf(device, id);
   if (isListed && attempts?.outcome !== "unlucky") return failure ?? UNEXPLAINED;
   if (!attempts || attempts.count < MAX_ATTEMPTS) return undefined;
-  return `power cuts or flash errors spoiled all ${MAX_ATTEMPTS} attempts`;
+  return (attempts.cloud && failure) || `power cuts or flash errors spoiled all ${MAX_ATTEMPTS} attempts`;
 }
 
 /** Call it just before the image is staged. */
-export function noteAttempt(device: Device, id: Uint8Array): void {
+export function noteAttempt(device: Device, id: Uint8Array, isFromCloud?: boolean): void {
   const { attempts, isListed } = historyOf(device, id);
-  const isNoted = changeNotes(device, { attempts: { id, count: (attempts?.count ?? 0) + 1, outcome: "open" } });
+  const isNoted = changeNotes(device, {
+    attempts: { id, count: (attempts?.count ?? 0) + 1, outcome: "open", cloud: isFromCloud ? "sent" : undefined },
+  });
   if (!isNoted && isListed) throw new Refusal("the image was tried before, and the flash cannot count another attempt");
 }
 

@@ -11,6 +11,7 @@ import { readLastFailure, Supervisor } from "./supervisor.js";
 import { Updater } from "./updater.js";
 
 const DEFAULT_SELF_TEST_LIMIT_MS = 60_000;
+const CLOUD_SELF_TEST_LIMIT_MS = 300_000;
 /** Far below the watchdog's timeout. */
 const MAX_SLEEP_MS = 1000;
 /** An application that has run for this long has started, and has left the sources time to work. */
@@ -23,7 +24,16 @@ export interface Firmware {
   isBusy?(): boolean;
 }
 
+/** A cloud's part in the self-test of an image that it has sent. */
+export interface Witness {
+  /** Returns once the cloud has been reached, and throws if it objects. */
+  vouch(): Task;
+  /** The time is up. */
+  giveUp(): never;
+}
+
 export interface SourceTask extends Task {
+  readonly witness?: Witness;
   /** Whether it has work in hand, as opposed to waiting for an offer. */
   isBusy?(): boolean;
 }
@@ -86,16 +96,22 @@ export function startFirmware(
     supervisor.forgive();
   }
 
-  function* limitSelfTest(limitMs = DEFAULT_SELF_TEST_LIMIT_MS): Task {
+  let witness: Witness | undefined;
+
+  function* limitSelfTest(limitMs: number): Task {
     yield limitMs;
-    if (updater.isOnTrial) throw new Error("the self-test took too long");
+    if (!updater.isOnTrial) return;
+    witness?.giveUp();
+    throw new Error("the self-test took too long");
   }
 
   function* tryOut(loaded: Application): Task {
     // Under an SBL that does not give its map, the remap shows an image that is not where this SFW looks for it.
     if (device.mode === "remap" && !supervisor.hasFoundImage)
       throw new Error("this image was built for another flash map than the device has");
-    scheduler.spawn(limitSelfTest(loaded.selfTestLimitMs));
+    const needsCloud = loaded.selfTestNeedsCloud !== false && supervisor.isFromCloud;
+    const { selfTestLimitMs = needsCloud ? CLOUD_SELF_TEST_LIMIT_MS : DEFAULT_SELF_TEST_LIMIT_MS } = loaded;
+    scheduler.spawn(limitSelfTest(selfTestLimitMs));
     // A task that fails at its first turn must do so before the confirm.
     yield;
     // sfw/runtime/adapter.ts has made a task of an async one.
@@ -104,6 +120,11 @@ export function startFirmware(
       throw new Error("selfTest must return a boolean, a task or a promise");
     }
     if ((typeof outcome === "object" ? yield* outcome : outcome) !== true) throw new Error("the self-test failed");
+    if (needsCloud && updater.isOnTrial) {
+      witness = sourceTasks.find((task) => task.witness)?.witness;
+      if (!witness) throw new Error("it was built without the cloud that sent it");
+      yield* witness.vouch();
+    }
     updater.writeImageOk();
   }
 
@@ -121,6 +142,7 @@ export function startFirmware(
     if (updater.isOnTrial) yield* tryOut(loaded);
   }
 
+  ETHERNET: if (hal.network?.run) scheduler.spawn(hal.network.run());
   scheduler.spawn(main());
   return {
     isBusy,

@@ -1,6 +1,7 @@
 // What SFW keeps in flash for later boots and other images: the last failure, and how the last candidate has fared.
 // The body:  0 the failed image's id   8 the message's length   9 the message   220 kind   221 the candidate's outcome
-//            222 how often it was staged   224 the failed image's version   232 the candidate's id
+//            222 how often it was staged   223 its dealings with a cloud
+//            224 the failed image's version   232 the candidate's id
 import { decodeText, encodeText } from "../common/ascii.js";
 import { FAILURE_KINDS, type FailureKind } from "../common/boot-state.js";
 import type { Device } from "../common/device.js";
@@ -15,9 +16,11 @@ const TEXT_OFFSET = IMAGE_ID_LENGTH + 1;
 const KIND_OFFSET = 220;
 const OUTCOME_OFFSET = 221;
 const COUNT_OFFSET = 222;
+const CLOUD_OFFSET = 223;
 const VERSION_OFFSET = 224;
 const CANDIDATE_OFFSET = 232;
 const OUTCOMES: readonly Attempts["outcome"][] = Object.freeze(["failed", "open", "unlucky"]);
+const CLOUD_STATES: readonly Attempts["cloud"][] = Object.freeze([undefined, "sent", "unreached", "reported"]);
 
 export interface FailureNote {
   readonly id: Uint8Array;
@@ -31,6 +34,8 @@ export interface Attempts {
   readonly count: number;
   /** Of the latest one. */
   readonly outcome: "open" | "failed" | "unlucky";
+  /** A cloud has sent it; it then failed to reach that cloud; the cloud has been told so. */
+  readonly cloud?: "sent" | "unreached" | "reported";
 }
 
 export interface Notes {
@@ -57,6 +62,7 @@ export function readNotes(device: Device): Notes {
     id: body.subarray(CANDIDATE_OFFSET, CANDIDATE_OFFSET + IMAGE_ID_LENGTH),
     count: body[COUNT_OFFSET],
     outcome: OUTCOMES[body[OUTCOME_OFFSET]] ?? "failed",
+    cloud: CLOUD_STATES[body[CLOUD_OFFSET]],
   };
   return {
     failure: device.hal.bytes.isFilled(id, 0) ? undefined : failure,
@@ -86,6 +92,7 @@ export function changeNotes(device: Device, changes: Notes): boolean {
       if (attempts) {
         body[OUTCOME_OFFSET] = OUTCOMES.indexOf(attempts.outcome);
         body[COUNT_OFFSET] = attempts.count;
+        body[CLOUD_OFFSET] = CLOUD_STATES.indexOf(attempts.cloud);
         body.set(attempts.id, CANDIDATE_OFFSET);
       }
     });

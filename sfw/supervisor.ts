@@ -63,6 +63,11 @@ export class Supervisor {
     return this.#running !== undefined;
   }
 
+  get isFromCloud(): boolean {
+    const { attempts } = readNotes(this.#device);
+    return attempts?.cloud === "sent" && !!this.#running && this.#device.hal.bytes.equal(attempts.id, this.#running.id);
+  }
+
   /** For how long the update sources are to run without the application. It grows with each further failure. */
   get pauseMs(): number {
     const beyond = this.failures - MAX_FAILED_BOOTS;

@@ -32,6 +32,8 @@ export interface StageOptions {
   readonly permanent?: boolean;
   /** An image that is built on NXP's SFW confirms itself only if it has this source. "udisk" by default. */
   readonly origin?: UpdateOrigin;
+  /** For the cloud sources: the image must reach the cloud in its trial. */
+  readonly isFromCloud?: boolean;
 }
 
 /** The one install path, whatever the image comes from. Its refusals name their cause, and change no flag. */
@@ -188,7 +190,7 @@ export class Updater {
       }
       throw error;
     }
-    noteAttempt(device, imageId(device, source, image));
+    noteAttempt(device, imageId(device, source, image), options?.isFromCloud);
     markStaged(device, options?.permanent === true, UPDATE_TYPES[options?.origin ?? "udisk"]);
     announce(device.hal.console, { event: "staged", version: formatVersion(image.version) });
     return image.version;

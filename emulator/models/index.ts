@@ -1,6 +1,7 @@
 import type { Board } from "../../boards/board.js";
 import { Refusal } from "../../hal/refusal.js";
 import type { AddOn, ChipModel, ChipModels, Mounting } from "../chip-model.js";
+import { withEthernet } from "./ethernet/index.js";
 import { withI2c } from "./i2c/index.js";
 import { IMXRT_MODELS } from "./imxrt/index.js";
 import { withFuses } from "./isp/fuses.js";
@@ -11,7 +12,15 @@ import { withSdSlot } from "./sd/index.js";
 import { withUdisk } from "./usb/index.js";
 
 const MODELS: ChipModels = { ...IMXRT_MODELS, ...M33_MODELS };
-const ADD_ONS: readonly AddOn[] = [withMemoryPower, withSdSlot(), withUdisk, withI2c, withPrince, withFuses];
+const ADD_ONS: readonly AddOn[] = [
+  withMemoryPower,
+  withSdSlot(),
+  withUdisk,
+  withI2c,
+  withPrince,
+  withFuses,
+  withEthernet,
+];
 
 export function hasModel(boardName: string): boolean {
   return Object.hasOwn(MODELS, boardName);

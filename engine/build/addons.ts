@@ -34,7 +34,7 @@ export async function compileAddons(
 }
 
 /** The assembly of the list that natives.h declares. */
-export function addonTable(addons: readonly Addon[]): string {
+export function addonTable(addons: readonly (Addon | "network")[]): string {
   const entries = [...addons.map((addon) => `${addon}Addon`), 0];
   return `.section .rodata.addons, "a"\n.balign 4\n.global addons\naddons: .word ${entries}`;
 }

@@ -15,6 +15,10 @@ class NodeConnection implements Connection {
     this.#toOpen = endpoint;
   }
 
+  isOpen(): boolean {
+    return this.#state.isWritable;
+  }
+
   read(into: Uint8Array): number {
     const piece = this.#received.subarray(0, into.length);
     if (this.#received.length === 0) {

@@ -46,6 +46,7 @@ function dial({ host, port, tls }: Endpoint): Socket {
     servername: isIP(host) ? undefined : host,
     // Said outright, so that no environment variable can turn the check off.
     rejectUnauthorized: true,
+    ALPNProtocols: tls.protocol ? [tls.protocol] : undefined,
     ca: tls.authorities.map(pem),
     cert: tls.client && pem(tls.client.certificate),
     key: key && `-----BEGIN PRIVATE KEY-----\n${key}\n-----END PRIVATE KEY-----\n`,

@@ -4,10 +4,11 @@ import type { FuseFacts } from "../fuses.js";
 import type { EdgeLimits } from "../gpio.js";
 import type { Attach, BoardSupport } from "./board-support.js";
 import type { Bus } from "./bus.js";
+import type { EthernetPort } from "./ethernet/enet.js";
 import type { PadBank } from "./pads.js";
 import type { Probes } from "./probes.js";
 import type { SecurityFuses } from "./security.js";
-import type { CardWiring, ConsoleWiring, FlashWiring, IoWiring, UdiskWiring } from "./wiring.js";
+import type { CardWiring, ConsoleWiring, EthernetWiring, FlashWiring, IoWiring, UdiskWiring } from "./wiring.js";
 
 export interface RamRegion {
   readonly name: string;
@@ -133,6 +134,7 @@ export interface ChipFile {
   udisk(wiring: UdiskWiring): Attach;
   /** An application's pins and I2C buses. */
   io(wiring: IoWiring): Attach;
+  ethernet?(wiring: EthernetWiring): EthernetPort;
   ispUart(wiring: ConsoleWiring): Attach;
   ispUsb(): Attach;
   /** The fuses, or the protected pages. */

@@ -49,6 +49,16 @@ export interface UdiskWiring {
   readonly power?: Switch;
 }
 
+export interface EthernetWiring {
+  readonly pads: Writes;
+  /** The PHY's address on MDIO. */
+  readonly phy: number;
+  readonly resetPin?: number;
+  readonly heldHigh: readonly number[];
+  /** All of its pins. An application cannot have them in a build with a network. */
+  readonly pins: readonly number[];
+}
+
 export interface I2cWiring {
   /** The number of the LPI2C or the Flexcomm. */
   readonly block: number;

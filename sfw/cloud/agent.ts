@@ -12,6 +12,7 @@ import { Installer } from "./installer.js";
 import { type Login, MqttClient } from "./mqtt.js";
 import type { Session } from "./session.js";
 import { fromBase64 } from "./text.js";
+import { CloudTrial } from "./trial.js";
 import { backoffMs } from "./waiting.js";
 
 const REST_POLL_MS = 100;
@@ -24,17 +25,18 @@ export interface Protocol {
   /** For the console. */
   readonly name: string;
   readonly access: CloudAccess<Encoded>;
-  signIn(): { readonly login: Login; readonly client?: TlsCredentials["client"] };
+  signIn(): { readonly login: Login; readonly client?: TlsCredentials["client"]; readonly protocol?: string };
   /** Runs until it throws. */
   serve(session: Session): Task;
 }
 
 export function cloudTask(device: Device, updater: Updater, protocol: Protocol): SourceTask {
   const agent = new CloudAgent(device, updater, protocol);
-  return Object.assign(agent.run(), { isBusy: () => agent.isBusy() });
+  return Object.assign(agent.run(), { isBusy: () => agent.isBusy(), witness: agent.trial });
 }
 
 class CloudAgent {
+  readonly trial: CloudTrial;
   readonly #device: Device;
   readonly #updater: Updater;
   readonly #protocol: Protocol;
@@ -43,6 +45,7 @@ class CloudAgent {
   #failures = 0;
 
   constructor(device: Device, updater: Updater, protocol: Protocol) {
+    this.trial = new CloudTrial(device);
     this.#device = device;
     this.#updater = updater;
     this.#protocol = protocol;
@@ -61,8 +64,8 @@ class CloudAgent {
       this.#log("this build has no network");
       return;
     }
-    // What runs is then confirmed, so whatever the cloud is told of it stays true.
-    while (this.#updater.isOnTrial) yield REST_POLL_MS;
+    // The cloud is told nothing until what runs is confirmed, so whatever it is told stays true.
+    while (this.#updater.isOnTrial && !this.trial.isAsked) yield REST_POLL_MS;
     this.#isResting = false;
     for (;;) {
       if (!network.isUp()) {
@@ -79,6 +82,7 @@ class CloudAgent {
         const wasSteady = this.#isResting && clock.now() - startedAt >= STEADY_MS;
         this.#failures = hasMoved || wasSteady ? 1 : this.#failures + 1;
         this.#isResting = false;
+        this.trial.obstacle = messageOf(error);
         this.#log(`${host}:${port}: ${messageOf(error)}`);
       }
       if (this.#failures >= MAX_FAILURES_HELD) installer.release();
@@ -89,9 +93,9 @@ class CloudAgent {
   *#connect(network: Network): Task {
     const { access } = this.#protocol;
     const { host, port } = access;
-    const { login, client } = this.#protocol.signIn();
+    const { login, client, protocol } = this.#protocol.signIn();
     const authorities = access.authorities.map((text) => fromBase64(text, "a CA certificate"));
-    const connection = network.connect({ host, port, tls: { authorities, client } });
+    const connection = network.connect({ host, port, tls: { authorities, client, protocol } });
     try {
       const mqtt = new MqttClient(this.#device.hal.clock, connection);
       yield* mqtt.connect(login);
@@ -118,6 +122,7 @@ class CloudAgent {
         announce(hal.console, { event: "rejected", reason: `${this.#protocol.name}: ${message}` });
         installer.release();
       },
+      passTrial: (findObjection) => this.#passTrial(mqtt, findObjection),
       restUntil: (isDue) => this.#rest(mqtt, isDue),
       takeProgress() {
         const { download } = installer;
@@ -127,6 +132,12 @@ class CloudAgent {
         return isNew ? 10 * tenths : undefined;
       },
     };
+  }
+
+  *#passTrial(mqtt: MqttClient, findObjection?: () => Task<string | undefined>): Task {
+    if (!this.#updater.isOnTrial) return;
+    this.trial.judge(findObjection && (yield* findObjection()));
+    while (this.#updater.isOnTrial) yield* mqtt.poll(REST_POLL_MS);
   }
 
   *#rest(mqtt: MqttClient, isDue: () => boolean): Task {

@@ -11,6 +11,8 @@ const FIRST_PATIENCE_MS = 1000;
 const MAX_PATIENCE_MS = 10_000;
 /** Together they outlast the keep-alive, so that a dead connection is not taken for a failed download. */
 const MAX_SILENT_REQUESTS = 12;
+/** They cost RAM, and one that is dropped is only asked for again. */
+const MAX_EARLY_BLOCKS = 3;
 
 /** The vendor's part. */
 export interface Stream {
@@ -29,27 +31,35 @@ export class BlockTransfer {
   readonly #download: Download;
   readonly #blockSize: number;
   readonly #windowBlocks: number;
-  readonly #window: Uint8Array;
-  /** The first block that is not in the flash. Bit n of `#arrived` stands for the n-th block from it. */
+  /** Blocks that came before their turn. */
+  readonly #early: { readonly block: number; readonly data: Uint8Array }[] = [];
+  /** The first block that is not in the flash, and the one after the last that was asked for. */
   #first: number;
-  #arrived = 0;
+  #end = 0;
+  #taken = 0;
 
   /** At most 8 blocks are asked for at a time. */
   constructor(download: Download, blockSize: number, windowBlocks: number) {
     this.#download = download;
     this.#blockSize = blockSize;
     this.#windowBlocks = windowBlocks;
-    this.#window = new Uint8Array(blockSize * windowBlocks);
     this.#first = Math.floor(download.offset / blockSize);
   }
 
-  /** Copies a block that is due, and ignores any other. */
+  /** Writes the block whose turn it is, keeps a few of those after it, and ignores any other. */
   accept(block: number, data: Uint8Array): void {
-    const bit = block - this.#first;
-    if (!Number.isInteger(bit) || bit < 0 || bit >= this.#windowBlocks) return;
+    const early = this.#early;
+    if (!Number.isInteger(block) || block < this.#first || block >= this.#end) return;
     if (data.length === 0 || data.length !== this.lengthOf(block)) return;
-    this.#placeOf(block).set(data);
-    this.#arrived |= 1 << bit;
+    if (block > this.#first) {
+      if (early.length === MAX_EARLY_BLOCKS || early.some((kept) => kept.block === block)) return;
+      const copy = new Uint8Array(data.length);
+      copy.set(data);
+      early.push({ block, data: copy });
+    } else this.#download.write(this.#first++ * this.#blockSize, data);
+    this.#taken++;
+    const index = early.findIndex((kept) => kept.block === this.#first);
+    if (index >= 0) this.accept(this.#first, early.splice(index, 1)[0].data);
   }
 
   lengthOf(block: number): number {
@@ -65,7 +75,7 @@ export class BlockTransfer {
         stream.take(message);
       } catch (error) {
         // A malformed block is as good as lost, and is asked for again.
-        if (!(error instanceof Refusal)) throw error;
+        if (!(error instanceof Refusal) || error instanceof Failure) throw error;
       }
     };
     try {
@@ -78,29 +88,23 @@ export class BlockTransfer {
 
   *#fetch({ hal: { clock } }: Session, { request, pause }: Stream): Task {
     const blockCount = Math.ceil(this.#download.size / this.#blockSize);
-    for (let silent = 0; this.#download.offset < this.#download.size; ) {
-      const wanted = (1 << Math.min(this.#windowBlocks, blockCount - this.#first)) - 1;
-      const before = this.#arrived;
+    for (let silent = 0; this.#first < blockCount; ) {
+      const first = this.#first;
+      const before = this.#taken;
       const patience = Math.min(FIRST_PATIENCE_MS * 2 ** silent, MAX_PATIENCE_MS);
-      yield* request(this.#first, wanted & ~before);
-      for (let deadline = clock.now() + patience; this.#arrived !== wanted && clock.now() < deadline; ) {
-        const seen = this.#arrived;
+      this.#end = Math.min(first + this.#windowBlocks, blockCount);
+      let bitmap = (1 << (this.#end - first)) - 1;
+      for (const { block } of this.#early) bitmap &= ~(1 << (block - first));
+      yield* request(first, bitmap);
+      for (let deadline = clock.now() + patience; this.#first < this.#end && clock.now() < deadline; ) {
+        const seen = this.#taken;
         yield* pause(POLL_MS);
         if (this.refusal !== undefined) throw new Failure("download", this.refusal);
-        if (this.#arrived !== seen) deadline = clock.now() + FIRST_PATIENCE_MS;
+        if (this.#taken !== seen) deadline = clock.now() + FIRST_PATIENCE_MS;
       }
-      silent = this.#arrived === before ? silent + 1 : 0;
+      silent = this.#taken === before ? silent + 1 : 0;
       if (silent === MAX_SILENT_REQUESTS)
         throw new Failure("download", `no block came for ${silent} requests in a row`);
-      for (; this.#arrived & 1; this.#arrived >>= 1, this.#first++) {
-        this.#download.write(this.#first * this.#blockSize, this.#placeOf(this.#first));
-        yield;
-      }
     }
-  }
-
-  #placeOf(block: number): Uint8Array {
-    const start = (block % this.#windowBlocks) * this.#blockSize;
-    return this.#window.subarray(start, start + this.lengthOf(block));
   }
 }

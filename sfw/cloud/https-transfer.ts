@@ -11,7 +11,7 @@ import { parseDigits } from "./text.js";
 import { parseUrl, type Url } from "./url.js";
 import { backoffMs, POLL_MS } from "./waiting.js";
 
-const RANGE_LENGTH = 16 * 1024;
+const RANGE_LENGTH = 128 * 1024;
 /** These three count from the last byte that arrived. */
 const MAX_ATTEMPTS = 8;
 const MAX_REDIRECTS = 5;

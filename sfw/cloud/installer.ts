@@ -3,6 +3,7 @@
 //   the offered file is in   so it is                          and the cloud is told
 //   the running slot         installed and confirmed           success
 //   the idle slot            barred (sfw/attempts.ts)          failure, and why
+//   the idle slot            one that did not reach the cloud  failure, once; the next offer tries it again
 //   the idle slot            else downloaded: it is staged     that the trial follows
 //   neither                  downloaded, from where it was     its progress
 import { imageId, readImage, runningSlot, slotCapacity, slotSource } from "../../common/admission.js";
@@ -19,6 +20,7 @@ import type { Updater } from "../updater.js";
 import { asFailure, Download } from "./download.js";
 import { Failure } from "./failure.js";
 import { type OfferedFile, startsWithFile } from "./offered-file.js";
+import { takeUnreported } from "./trial.js";
 
 /** The vendor's part. What these throw passes through. */
 export interface Delivery {
@@ -64,7 +66,7 @@ export class Installer {
     if (file.wasStaged && compareVersions(image.version, updater.version) < 0) return this.release();
     yield* delivery.beforeStaging(image);
     this.release();
-    yield* local(updater.enableImage({ origin: this.#origin }));
+    yield* local(updater.enableImage({ origin: this.#origin, isFromCloud: true }));
     hal.console.writeLine("sys rst...");
     hal.system.reset();
   }
@@ -115,7 +117,8 @@ export class Installer {
     if (image.size !== file.size)
       throw new Failure("image", "the file is longer than its image: sign it without --pad");
     file.checkVersion?.(image.version);
-    const reason = reasonToBar(device, imageId(device, this.#idle, image));
+    const id = imageId(device, this.#idle, image);
+    const reason = takeUnreported(device, id) ?? reasonToBar(device, id);
     if (reason !== undefined) throw new Failure("image", `${formatVersion(image.version)} was reverted: ${reason}`);
     return image;
   }

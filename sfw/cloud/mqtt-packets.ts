@@ -15,6 +15,7 @@ export const PINGRESP = 0xd0;
 
 /** Of a packet's body, this much is kept. It holds a block of a file, or a job with a presigned URL. */
 export const MAX_KEPT_LENGTH = 8192;
+const BODY_SLACK = 64;
 /** Twice the largest message that either vendor sends. More than that is not worth skipping. */
 const MAX_PACKET_LENGTH = 512 * 1024;
 
@@ -46,7 +47,8 @@ export function encodePacket(first: number, parts: readonly ArrayLike<number>[])
 /** Puts packets together from whatever pieces the connection gives. */
 export class PacketReader {
   readonly #connection: Connection;
-  readonly #body = new Uint8Array(MAX_KEPT_LENGTH);
+  /** It grows to the longest packet so far. */
+  #body = new Uint8Array(0);
   readonly #spare = new Uint8Array(256);
   #header: number[] = [];
   #length: number | undefined;
@@ -67,6 +69,8 @@ export class PacketReader {
     }
     const length = this.#length;
     if (length > MAX_PACKET_LENGTH) throw new Refusal(`the broker sent a packet of over ${MAX_PACKET_LENGTH} bytes`);
+    const kept = Math.min(length, MAX_KEPT_LENGTH);
+    if (this.#body.length < kept) this.#body = new Uint8Array(Math.min(kept + BODY_SLACK, MAX_KEPT_LENGTH));
     while (this.#received < length) {
       const room = this.#received < MAX_KEPT_LENGTH ? this.#body.subarray(this.#received) : this.#spare;
       const count = this.#read(room.subarray(0, length - this.#received));

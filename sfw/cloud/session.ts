@@ -16,6 +16,8 @@ export interface Session {
   /** Of the running image. */
   readonly version: Version;
   log(text: string): void;
+  /** If the running image is on trial: gives it the cloud's word, and returns once it is confirmed. */
+  passTrial(findObjection?: () => Task<string | undefined>): Task;
   /** Gives the update up, and says so on the console. */
   giveUp(failure: Failure): void;
   /** Keeps the connection alive, with nothing else to do, until `isDue`. */

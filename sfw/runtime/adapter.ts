@@ -67,6 +67,9 @@ export function hosted(device: Device, program: Program): Application {
       loop.runJobs();
     },
     selfTest: () => loop.withJobs(selfTest()),
+    get selfTestNeedsCloud() {
+      return application?.selfTestNeedsCloud;
+    },
     get selfTestLimitMs() {
       return application?.selfTestLimitMs;
     },

@@ -25,7 +25,14 @@ export interface Sources {
 
 export function sourceFeatures({ drives, clouds = [] }: Sources): Entry["features"] {
   const [UDISK, SD] = [drives.includes("udisk"), drives.includes("sd")];
-  return { UDISK, SD, DISKS: UDISK || SD, AWS: clouds.includes("aws"), ALIYUN: clouds.includes("aliyun") };
+  return {
+    ETHERNET: false,
+    UDISK,
+    SD,
+    DISKS: UDISK || SD,
+    AWS: clouds.includes("aws"),
+    ALIYUN: clouds.includes("aliyun"),
+  };
 }
 
 /** The text of an expression whose value is the file's default export. */

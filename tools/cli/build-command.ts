@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Board } from "../../boards/board.js";
 import { targetOf } from "../../boards/identity.js";
-import type { CloudVendor } from "../../common/cloud-access.js";
+import type { CloudAccess, CloudVendor } from "../../common/cloud-access.js";
 import { imageCapacity, type Mode } from "../../common/flash-map.js";
 import { formatVersion, type Version } from "../../common/version.js";
 import type { DriveKind } from "../../hal/drive.js";
@@ -11,6 +11,8 @@ import { factoryImage } from "../build/arm/factory.js";
 import { writeBuild } from "../build/output-folder.js";
 import type { Release } from "../build/release.js";
 import { buildSimPayload } from "../build/sim.js";
+import { cloudProvisions } from "../cloud/provisions.js";
+import type { ConfiguredCloud } from "../cloud/settings.js";
 import { UsageError } from "../errors.js";
 import { describeTrust, distinctKeys, type KeyType, keyTypeOf, loadKeys, trustedKeyOf } from "../image/keys.js";
 import { parseVersion } from "../image/sign.js";
@@ -61,6 +63,8 @@ interface BuildFlags extends RomFlags, EngineFlags, IspFlags {
   readonly signatureType?: KeyType;
   readonly mode?: Mode;
   readonly sources?: readonly Source[];
+  readonly cloud?: string | true;
+  readonly configuredCloud?: ConfiguredCloud;
   readonly encryptedXip?: boolean;
   readonly bytecode?: boolean;
   readonly stack?: number;
@@ -94,7 +98,15 @@ export function addBuildCommand(program: Command): void {
     .option("--cid <id>", "the product: a name or a UUID")
     .option("--strict", "the device refuses an image that does not say which devices it is for")
     .addOption(modeOption())
-    .option("--sources <list>", "udisk,sd,aws,aliyun or none (default: all that the board and target have)", sourceList)
+    .option(
+      "--sources <list>",
+      "udisk,sd,aws,aliyun or none (default: the board's drives; in the simulator its clouds too)",
+      sourceList,
+    )
+    .option(
+      "--cloud [file]",
+      "arm: take updates from the cloud of these settings, or of the configuration; factory.bin gets the credentials",
+    )
     .option("--encrypted-xip", "arm: for a part that decrypts its flash; --kek implies it, and PRINCE needs none")
     .option("--bytecode", "arm: a small SFW that runs on SBL's engine")
     .option("--stack <kib>", "the stack of SFW's own engine, from 16 to 1024", wholeNumber(16, 1024))
@@ -124,15 +136,14 @@ async function build(flags: BuildFlags): Promise<void> {
   const mode = modeFor(flags.board, flags.mode);
   const drives = sources?.filter((kind) => kind === "udisk" || kind === "sd") ?? flags.board.drives;
   const isOnline = flags.target === "sim" && flags.board.hasEthernet;
-  const clouds = CLOUDS.filter((vendor) => sources?.includes(vendor) ?? isOnline);
+  const access = await accessOf(flags);
+  const clouds = CLOUDS.filter((vendor) => vendor === access?.vendor || (sources?.includes(vendor) ?? isOnline));
   for (const kind of drives) checkDrive(flags.board, kind);
   if (clouds.length > 0) checkEthernet(flags.board);
-  if (clouds.length > 0 && flags.target === "arm") {
-    throw new UsageError(`${clouds[0]} needs the mcconfig build, which has TCP/IP and TLS; see docs/cloud.md`);
-  }
   const board = {
     ...flags.board,
     drives,
+    clouds,
     encryptedXip: flags.encryptedXip || flags.kek !== undefined,
     romVerify: flags.romVerify,
     product: productOf(flags),
@@ -163,13 +174,24 @@ async function build(flags: BuildFlags): Promise<void> {
       stack,
       standalone,
     };
-    const work = buildArm({ ...options, factory: release, signer });
+    const work = buildArm({ ...options, factory: release, signer, provisions: access && cloudProvisions(access) });
     for (const line of (await showingTime("Building; the first time, it compiles the engine", work)).report)
       printLine(line);
   }
   if (!standalone && !board.romVerify) for (const line of describeTrust(flags.key ?? [], keys)) printLine(line);
   const needed = board.romVerify ? "--rom-keys" : "a private --key";
   if (!release && !standalone) printLine(`No newapp.bin or factory.bin: it takes ${needed} to sign them.`);
+}
+
+/** The configuration's cloud counts if `--cloud` or `sources` asks for it. */
+async function accessOf({ cloud, configuredCloud, sources, target }: BuildFlags): Promise<CloudAccess | undefined> {
+  if (cloud && target === "sim")
+    throw new UsageError("the simulator is told its cloud when it runs: give --cloud to sim");
+  if (cloud === true && !configuredCloud)
+    throw new UsageError("the configuration has no cloud; give --cloud a file of settings");
+  const isListed = target === "arm" && configuredCloud && sources?.includes(configuredCloud.settings.vendor);
+  const settings = typeof cloud === "string" ? cloud : (cloud || isListed) && configuredCloud;
+  return settings ? (await import("../cloud/settings.js")).loadCloudAccess(settings) : undefined;
 }
 
 function productOf({ board: { product }, vid, cid, strict }: BuildFlags): Board["product"] {

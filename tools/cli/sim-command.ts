@@ -99,7 +99,6 @@ async function simulate(flags: SimFlags, command: Command): Promise<void> {
   const cloud = flags.cloud === true ? flags.configuredCloud : flags.cloud;
   if (flags.cloud && !cloud) throw new UsageError("the configuration has no cloud; give --cloud a file of settings");
   if (flags.cloud !== undefined) checkEthernet(board);
-  if (flags.cloud !== undefined && flags.cpu) throw new UsageError("ARM firmware has no network; leave out --cpu");
   if (flags.cloud === undefined && flags.wait !== undefined) throw new UsageError("--wait goes with --cloud");
   if (!flags.key && !flags.cpu && !flags.romVerify) {
     throw new UsageError("give the key that the device trusts with --key");
@@ -124,7 +123,9 @@ async function simulate(flags: SimFlags, command: Command): Promise<void> {
   bench.mock.cables.hosts.uart = host;
 
   const executor = flags.cpu
-    ? (await import("../sim/cpu-executor.js")).createCpuExecutor(bench)
+    ? cloud !== undefined
+      ? await (await import("./sim-cloud.js")).createCpuCloudExecutor(bench, cloud, flags.wait)
+      : (await import("../sim/cpu-executor.js")).createCpuExecutor(bench)
     : cloud !== undefined
       ? await (await import("./sim-cloud.js")).createCloudExecutor({ ...bench, bootloader }, cloud, flags.wait)
       : createScriptExecutor({ ...bench, bootloader }, nodeSandbox());

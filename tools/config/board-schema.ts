@@ -41,7 +41,18 @@ export const boardDefinitionSchema: z.ZodType<BoardDefinition> = z
     usb: z.strictObject({ overCurrent: signal.optional(), ...powerSwitch }),
     drives: z.array(z.enum(["udisk", "sd"])),
     dcd: z.array(upTo(255)),
-    ethernet: z.boolean(),
+    ethernet: z.union([
+      z.boolean(),
+      z.strictObject({
+        phy: upTo(31),
+        clock: signal,
+        mdc: signal,
+        mdio: signal,
+        rmii: z.array(signal).max(7),
+        reset: pad.optional(),
+        heldHigh: z.array(pad).optional(),
+      }),
+    ]),
     pins: z.record(z.string().regex(/^[A-Za-z]\w{0,31}$/), pad),
     i2c: z.array(z.strictObject({ block: upTo(16), data: signal, clock: signal })).max(8),
   })

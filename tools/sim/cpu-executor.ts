@@ -12,8 +12,8 @@ export interface CpuOptions extends Observer {
 }
 
 /** The emulator has NXP's EVKs, so any other board runs on the one with its chip. */
-export function createCpuExecutor({ board, mock }: Mounting, options: CpuOptions = {}): Executor {
+export function createCpuExecutor({ board, mock, cable }: Mounting, options: CpuOptions = {}): Executor {
   const evk = BOARDS.find(({ name, chip }) => chip.name === board.chip.name && hasModel(name));
-  const bench = { board: { ...board, name: evk?.name ?? board.name }, mock };
+  const bench = { board: { ...board, name: evk?.name ?? board.name }, mock, cable };
   return emulate(bench, secureRom(options.model ?? boardModelOf(bench), bench), options);
 }

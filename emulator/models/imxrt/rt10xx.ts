@@ -51,7 +51,7 @@ export function rt10xxFamily(facts: Rt10xxFacts): Family {
       rtwdog(chip, ccm, "WDOG3", RT10XX_BASES.RTWDOG),
       dcp(chip, ccm, facts.dcp),
       pit(chip, ccm, facts.pitIrq),
-      trng(chip, ccm, random),
+      trng(chip, 0x400cc000, gatedBy(ccm, "TRNG"), random),
       registerBlock("SRC", 0x400f8000, {
         SCR: { offset: 0x0 },
         SBMR1: { offset: 0x4, writable: 0 },

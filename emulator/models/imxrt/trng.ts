@@ -1,14 +1,13 @@
 // The true random number generator. Its words come from a seed, so that a run can be repeated.
 import { type Chip, ModelError, type Peripheral } from "../../chip-model.js";
-import { registerBlock } from "../../registers.js";
-import { type Ccm, gatedBy } from "./ccm.js";
+import { type BlockOptions, registerBlock } from "../../registers.js";
 
 const MCTL = { RST_DEF: 0x40, ENT_VAL: 0x400, ERR: 0x1000, TSTOP_OK: 0x2000, PRGM: 0x10000 };
 const WORDS = 16;
 /** The model's own figure for gathering 512 bits. */
 const GATHER_MS = 10;
 
-export function trng(chip: Chip, ccm: Ccm, random: () => number): Peripheral {
+export function trng(chip: Chip, address: number, gate: BlockOptions, random: () => number): Peripheral {
   let readyAt = Infinity;
   const isReady = (): boolean => chip.now() >= readyAt;
   function gather(): void {
@@ -17,7 +16,7 @@ export function trng(chip: Chip, ccm: Ccm, random: () => number): Peripheral {
   }
   const block = registerBlock<string>(
     "TRNG",
-    0x400cc000,
+    address,
     {
       MCTL: {
         offset: 0x0,
@@ -50,7 +49,7 @@ export function trng(chip: Chip, ccm: Ccm, random: () => number): Peripheral {
       SEC_CFG: { offset: 0xa0 },
       INT_CTRL: { offset: 0xa4 },
     },
-    gatedBy(ccm, "TRNG"),
+    gate,
   );
   return block;
 }

@@ -5,8 +5,10 @@ import { viewOf } from "../../binary.js";
 import type { Attach, BoardSupport } from "../board-support.js";
 import type { Bus } from "../bus.js";
 import type { Chip } from "../chip.js";
+import type { EthernetPort } from "../ethernet/enet.js";
 import { GptClock } from "../imxrt/gpt-clock.js";
 import { imxrtIo } from "../imxrt/io.js";
+import { imxrtPorts } from "../imxrt/ports.js";
 import { rt1170Lpi2c } from "../imxrt/rt1170.js";
 import { wdog } from "../imxrt/watchdog.js";
 import { ramFlash } from "../ram-flash.js";
@@ -15,7 +17,7 @@ import { Usdhc } from "../sd/usdhc.js";
 import { serialConsole } from "../serial-console.js";
 import { openEhci } from "../usb/ehci.js";
 import { attachUdisk } from "../usb/udisk.js";
-import type { FlashWiring, IoWiring } from "../wiring.js";
+import type { EthernetWiring, FlashWiring, IoWiring } from "../wiring.js";
 import { describe as rt1050 } from "./rt1050.js";
 
 const GICD_CTLR = 0x00a01000;
@@ -29,6 +31,7 @@ const GPT1 = 0x02098000;
 const GPIO1 = 0x0209c000;
 const WDOG1 = 0x020bc000;
 const USB_OTG1 = 0x02184000;
+const ENET1 = 0x02188000;
 const USDHC1 = 0x02190000;
 const SYSTEM_CONTROL_SPACE = 0xe000e000;
 
@@ -46,6 +49,9 @@ const DRAM = 0x80000000;
 const FLASH_SIZE = 0x400000;
 const CODE_RAM = 0x10000;
 export const DRAM_SIZE = 0x500000;
+/** QEMU has no random number generator for this chip, so whoever starts it puts a seed at this offset of the flash. */
+export const SEED_OFFSET = FLASH_SIZE - 0x10000;
+const GPIOS = { gpio: (port: number) => GPIO1 + 0x4000 * (port - 1), startGpio() {} };
 const VECTOR_OFFSET = 0x400;
 /** `ldr pc, [pc, #offset]` in Arm state, in which the core starts. It reads the PC as 8 bytes ahead. */
 const LOAD_PC = 0xe59ff000 - 8;
@@ -119,6 +125,20 @@ export function udisk(): Attach {
 
 /** QEMU's I2C is another block than the i.MX RT's, so there is none. */
 export function io({ pinout }: IoWiring): Attach {
-  const blocks = { gpio: (port: number) => GPIO1 + 0x4000 * (port - 1), startGpio() {} };
-  return imxrtIo(blocks, rt1170Lpi2c, { pads: [], pinout: { ...pinout, i2c: [] }, i2c: [] });
+  return imxrtIo(GPIOS, rt1170Lpi2c, { pads: [], pinout: { ...pinout, i2c: [] }, i2c: [] });
+}
+
+/** QEMU's PHY needs neither a clock nor a reset. */
+export function ethernet({ phy }: EthernetWiring): EthernetPort {
+  return {
+    base: ENET1,
+    wiring: { phy, pads: [], heldHigh: [], pins: [] },
+    ports: imxrtPorts(GPIOS),
+    *startClocks() {},
+    identify: () => ({ id: [1, 0] }),
+    *gatherEntropy(bus, into) {
+      bus.readBlock(DRAM + SEED_OFFSET, into);
+      yield;
+    },
+  };
 }

@@ -11,10 +11,11 @@ import { RT10XX } from "../imxrt/rt10xx.js";
 import { openImxrt } from "../imxrt/support.js";
 import { banks } from "../pads.js";
 import { type Probes, rt10xxProbes } from "../probes.js";
-import type { ConsoleWiring, FlashWiring } from "../wiring.js";
+import type { ConsoleWiring, FlashWiring, UdiskWiring } from "../wiring.js";
 import * as family from "./rt10xx-family.js";
 
-export { card, io, ispUart, ispUsb, udisk } from "./rt10xx-family.js";
+export { rt10xxEthernet as ethernet } from "../ethernet/rt10xx.js";
+export { card, io, ispUart, ispUsb } from "./rt10xx-family.js";
 
 const RVT = 0x002002c0;
 
@@ -73,4 +74,9 @@ export function rom(): Attach {
 
 export function probes(): Probes {
   return rt10xxProbes(true);
+}
+
+/** With a small buffer, since the network needs most of this chip's RAM. */
+export function udisk(wiring: UdiskWiring): Attach {
+  return family.udisk(wiring, 4096);
 }

@@ -14,6 +14,7 @@ import { type Probes, rt10xxProbes } from "../probes.js";
 import type { ConsoleWiring, FlashWiring } from "../wiring.js";
 import * as family from "./rt10xx-family.js";
 
+export { rt10xxEthernet as ethernet } from "../ethernet/rt10xx.js";
 export { card, io, ispUart, ispUsb, udisk } from "./rt10xx-family.js";
 
 const RVT = 0x00200300;

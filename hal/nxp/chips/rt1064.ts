@@ -12,6 +12,7 @@ import type { ConsoleWiring, FlashWiring } from "../wiring.js";
 import { throughRom } from "./rt10xx-family.js";
 import * as rt1060 from "./rt1060.js";
 
+export { rt10xxEthernet as ethernet } from "../ethernet/rt10xx.js";
 export { card, fuses, io, ispUart, ispUsb, rom, udisk } from "./rt1060.js";
 
 export const BLOCKS: ImxrtChip = {

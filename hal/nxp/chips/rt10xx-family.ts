@@ -119,8 +119,10 @@ export function card(wiring: CardWiring): Attach {
   return usdhcSlot(RT10XX_USDHC, imxrtPorts(RT10XX), wiring);
 }
 
-export function udisk(wiring: UdiskWiring): Attach {
-  return attachUdisk((bus, clock) => openEhci(bus, clock, withPortPins(RT10XX_USB, imxrtPorts(RT10XX), wiring)));
+export function udisk(wiring: UdiskWiring, dataLength?: number): Attach {
+  return attachUdisk((bus, clock) =>
+    openEhci(bus, clock, { ...withPortPins(RT10XX_USB, imxrtPorts(RT10XX), wiring), dataLength }),
+  );
 }
 
 export function ispUart(wiring: ConsoleWiring): Attach {

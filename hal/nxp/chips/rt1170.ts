@@ -28,6 +28,8 @@ import { RT1170_USB } from "../usb/rt1170.js";
 import { attachUdisk } from "../usb/udisk.js";
 import type { CardWiring, ConsoleWiring, FlashWiring, IoWiring, UdiskWiring } from "../wiring.js";
 
+export { rt1170Ethernet as ethernet } from "../ethernet/rt1170.js";
+
 export const BLOCKS: ImxrtChip = {
   peripherals: RT1170,
   sizes: { tcm: 18, ocram: 21, rom: 18, dataCache: 15 },

@@ -39,6 +39,7 @@ function* serve(session: Session, access: AliyunAccess<Encoded>): Task {
   const running = packageVersion(session.version);
   session.mqtt.onMessage = (message) => platform.onMessage(message);
   yield* platform.subscribe();
+  yield* session.passTrial();
   yield* platform.reportVersion(running);
   session.log(`reported version ${running}`);
   if (!(yield* platform.requestUpgrade())) session.log("the request for an upgrade failed; one can still be pushed");

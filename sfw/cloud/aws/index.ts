@@ -12,9 +12,13 @@ import { transferByHttps } from "../https-transfer.js";
 import type { OfferedFile } from "../offered-file.js";
 import type { Session } from "../session.js";
 import { fromBase64 } from "../text.js";
-import { type Details, type Job, type JobStatus, Jobs } from "./jobs.js";
+import { type Details, isSameExecution, type Job, type JobStatus, Jobs } from "./jobs.js";
 import { type OtaFile, parseOtaDocument } from "./ota-document.js";
 import { transferByStream } from "./stream.js";
+
+/** On this port AWS tells MQTT from HTTP by ALPN. */
+const HTTPS_PORT = 443;
+const MQTT_BY_ALPN = "x-amzn-mqtt-ca";
 
 export const awsSource: UpdateSource = (device, updater) => {
   const access = device.cloud;
@@ -24,6 +28,7 @@ export const awsSource: UpdateSource = (device, updater) => {
     access,
     signIn: () => ({
       login: { clientId: access.thing },
+      protocol: access.port === HTTPS_PORT ? MQTT_BY_ALPN : undefined,
       client: {
         certificate: fromBase64(access.certificate, "the certificate"),
         key: fromBase64(access.key, "the key"),
@@ -37,11 +42,15 @@ function* serve(session: Session, access: AwsAccess<Encoded>): Task {
   const jobs = new Jobs(session, access.thing);
   session.mqtt.onMessage = (message) => jobs.onMessage(message);
   yield* jobs.subscribe();
-  for (let finished: string | undefined; ; ) {
+  yield* session.passTrial(function* () {
+    const job = yield* jobs.next();
+    return job?.details.self_test === "ready" && !job.isQueued ? undefined : "its job was cancelled, or has timed out";
+  });
+  for (let finished: Job | undefined; ; ) {
     const job = yield* jobs.next();
     // Backing off keeps this from becoming a loop of requests, each of which is billed.
-    if (job && job.id === finished) throw new Error(`job ${job.id} has ended, and is offered again`);
-    finished = job?.id;
+    if (job && isSameExecution(job, finished)) throw new Error(`job ${job.id} has ended, and is offered again`);
+    finished = job;
     if (!job) {
       session.log("waiting for a job");
       yield* session.restUntil(() => jobs.mayHaveChanged);
@@ -63,7 +72,7 @@ function* serve(session: Session, access: AwsAccess<Encoded>): Task {
 function* outcomeOf(session: Session, access: AwsAccess<Encoded>, jobs: Jobs, job: Job): Task<[JobStatus, Details]> {
   function* current(): Task<Job> {
     const next = yield* jobs.next();
-    if (next?.id !== job.id) throw new Withdrawn();
+    if (!next || !isSameExecution(job, next)) throw new Withdrawn();
     return next;
   }
 
@@ -97,6 +106,7 @@ function* outcomeOf(session: Session, access: AwsAccess<Encoded>, jobs: Jobs, jo
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
     session.giveUp(error);
+    // AWS retries what has FAILED, as the job asks, and never what is REJECTED. No retry mends an offer.
     return [error.stage === "offer" ? "REJECTED" : "FAILED", { reason: printable(error.message) }];
   }
 }

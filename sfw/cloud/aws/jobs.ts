@@ -5,7 +5,7 @@ import { Withdrawn } from "../failure.js";
 import type { Message } from "../mqtt.js";
 import { MAX_KEPT_LENGTH } from "../mqtt-packets.js";
 import type { Session } from "../session.js";
-import { encodeJson, type Fields, fieldsOf, isWord, parseJson, textOf } from "../text.js";
+import { encodeJson, type Fields, fieldsOf, isCount, isWord, parseJson, textOf } from "../text.js";
 import { ANSWER_MS, backoffMs } from "../waiting.js";
 
 const MAX_ATTEMPTS = 3;
@@ -22,6 +22,8 @@ export type Details = Readonly<Record<string, string>>;
 
 export interface Job {
   readonly id: string;
+  /** It rises when AWS retries the job. */
+  readonly executionNumber?: number;
   readonly isQueued: boolean;
   readonly details: Fields;
   readonly document: Fields;
@@ -39,11 +41,21 @@ interface Reply {
 /** The job in a reply, if there is one. */
 export function parseExecution({ execution }: Fields): Job | undefined {
   if (execution === undefined || execution === null) return undefined;
-  const { jobId, status, statusDetails, jobDocument } = fieldsOf(execution);
+  const { jobId, executionNumber, status, statusDetails, jobDocument } = fieldsOf(execution);
   const id = textOf(jobId);
   // The id goes into topics.
   if (!isWord(id, "-_") || id.length > MAX_JOB_ID_LENGTH) throw new Refusal("the next job has no valid id");
-  return { id, isQueued: status === "QUEUED", details: fieldsOf(statusDetails), document: fieldsOf(jobDocument) };
+  return {
+    id,
+    executionNumber: isCount(executionNumber) ? executionNumber : undefined,
+    isQueued: status === "QUEUED",
+    details: fieldsOf(statusDetails),
+    document: fieldsOf(jobDocument),
+  };
+}
+
+export function isSameExecution(job: Job, other: Job | undefined): boolean {
+  return job.id === other?.id && job.executionNumber === other.executionNumber;
 }
 
 export class Jobs {
@@ -100,8 +112,8 @@ export class Jobs {
   }
 
   /** Returns once AWS has recorded the status. Throws Withdrawn if the job is over. */
-  *update({ id }: Job, status: JobStatus, statusDetails: Details): Task {
-    yield* this.#ask(`${id}/update`, { status, statusDetails });
+  *update({ id, executionNumber }: Job, status: JobStatus, statusDetails: Details): Task {
+    yield* this.#ask(`${id}/update`, { status, statusDetails, executionNumber });
   }
 
   /** Does not wait for the reply. */

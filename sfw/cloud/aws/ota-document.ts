@@ -49,9 +49,21 @@ export function parseOtaDocument({ document, problem }: Job): OtaFile {
 
 function parseSignature(text: string): Uint8Array {
   if (text === "") throw unusable(`the job has no ${SIGNATURE_FIELD}: sign the file with SHA-256 and ECDSA`);
+  let signature: Uint8Array;
   try {
-    return fromBase64(text, `the job's ${SIGNATURE_FIELD}`);
+    signature = fromBase64(text, `the job's ${SIGNATURE_FIELD}`);
   } catch (error) {
     throw unusable(messageOf(error));
   }
+  if (isDerOfP256(signature)) return signature;
+  throw unusable(
+    `the job's ${SIGNATURE_FIELD} is not a P-256 signature in DER, as openssl dgst -sha256 -sign makes it`,
+  );
+}
+
+/** A sequence of two integers of up to 33 bytes. Padding may follow. */
+function isDerOfP256(der: Uint8Array): boolean {
+  const [r, s] = [der[3], der[5 + der[3]]];
+  const isFramed = der[0] === 0x30 && der[2] === 2 && der[4 + r] === 2 && der[1] === 4 + r + s;
+  return isFramed && r <= 33 && s <= 33 && der.length >= 2 + der[1];
 }

@@ -121,7 +121,7 @@ describe.each(WAYS)("$vendor by $protocol", (way) => {
     run({ prepare: (_, mock) => (mock.flash.powerCut = { operation: 600, seed: 1 }) });
     expect(run().story).toEqual(UPDATED);
     // The blocks' own framing is counted too.
-    expect(cloud.sent).toBeLessThan(1.03 * file.length + 4096 + 16 * 1024);
+    expect(cloud.sent).toBeLessThan(1.03 * file.length + 4096 + (way.protocol === "https" ? 128 : 16) * 1024);
   });
 
   it.each([

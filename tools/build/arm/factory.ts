@@ -18,7 +18,13 @@ export interface FactoryImage {
  * records, which may name the other slot or hold an unfinished swap; the flag and the trailers, which may ask for an
  * update or a revert; and the start of slot 2, which SBL would fall back to.
  */
-export function factoryImage({ flash, map }: Board, mode: Mode, sbl: Uint8Array, image: Uint8Array): FactoryImage {
+export function factoryImage(
+  { flash, map }: Board,
+  mode: Mode,
+  sbl: Uint8Array,
+  image: Uint8Array,
+  record?: Segment,
+): FactoryImage {
   const { sectorSize, base } = flash;
   const stale = [
     ...map.records,
@@ -28,11 +34,13 @@ export function factoryImage({ flash, map }: Board, mode: Mode, sbl: Uint8Array,
   const regions = joined([
     { offset: 0, size: sbl.length },
     { offset: map.slot1, size: image.length },
+    ...(record ? [{ offset: record.address - base, size: record.bytes.length }] : []),
     ...stale.map((offset) => ({ offset, size: sectorSize })),
   ]);
   const bytes = new Uint8Array(Math.max(...regions.map(({ offset, size }) => offset + size))).fill(0xff);
   bytes.set(sbl);
   bytes.set(image, map.slot1);
+  if (record) bytes.set(record.bytes, record.address - base);
   if (mode === "remap") bytes.set(encodeTrailer({ first: 1 }), trailerOffset({ map }, "flag"));
   const segments = regions.map(({ offset, size }) => ({
     address: base + offset,

@@ -2,7 +2,7 @@
 
 import type { Board } from "../../../boards/board.js";
 import type { Mode } from "../../../common/flash-map.js";
-import { provisioningRegion } from "../../../common/provisioning.js";
+import { type Provision, provisioningRegion } from "../../../common/provisioning.js";
 import type { TrustedKey } from "../../../common/signature.js";
 import { formatVersion, type Version } from "../../../common/version.js";
 import { ArmToolchain } from "../../../engine/build/arm-toolchain.js";
@@ -10,6 +10,7 @@ import { ENGINE_NAME } from "../../../engine/build/built-ins.js";
 import { BytecodeCompiler } from "../../../engine/build/compile.js";
 import { Refusal } from "../../../hal/refusal.js";
 import type { IspOptions } from "../../../sbl/isp/options.js";
+import { provisioningSegment } from "../../cloud/provisions.js";
 import { UsageError } from "../../errors.js";
 import { encodeIntelHex } from "../../image/intel-hex.js";
 import { trustedKeyOf } from "../../image/keys.js";
@@ -21,7 +22,7 @@ import { factoryBootloader, type Release, signRelease } from "../release.js";
 import { factoryImage } from "./factory.js";
 import { type EngineChoice, editionOf, ramSize } from "./memory.js";
 import { compileNativeObjects, type NativeProgram } from "./native-program.js";
-import { type Part, PartMaker } from "./parts.js";
+import { isOnline, type Part, PartMaker } from "./parts.js";
 import { withoutRomRam } from "./rom-ram.js";
 
 export interface ArmBuildOptions extends EngineChoice {
@@ -39,6 +40,8 @@ export interface ArmBuildOptions extends EngineChoice {
   readonly needs?: Version;
   /** Without it SBL has no ISP. */
   readonly isp?: IspOptions;
+  /** What factory.bin holds for one device. */
+  readonly provisions?: readonly Provision[];
   /** Signs what the boot ROM starts. */
   readonly signer?: Signer;
 }
@@ -58,6 +61,14 @@ export async function buildArm(options: ArmBuildOptions): Promise<ArmBuild> {
   if (options.stack && edition === "sbl")
     throw new UsageError("a bytecode-only image has SBL's stack: it cannot set one");
   const application = await bundleApplication(options.application ?? DEMO_APPLICATION, edition);
+  if (isOnline(board, application)) {
+    if (edition === "sbl")
+      throw new UsageError(
+        "SBL's engine has no network, so a bytecode-only image cannot use one: build with --no-bytecode",
+      );
+    if (!board.wiring.ethernet)
+      throw new Refusal(`${board.name} has no free pins for Ethernet: give them as ethernet in its board file`);
+  }
   const toolchain = await ArmToolchain.find();
   const [compiler] = await Promise.all([BytecodeCompiler.open(toolchain), compileNativeObjects(toolchain, board.core)]);
   const chip = board.romVerify ? withoutRomRam(board.chip) : board.chip;
@@ -83,6 +94,7 @@ export async function buildArm(options: ArmBuildOptions): Promise<ArmBuild> {
       options.mode,
       factoryBootloader(board, parts[0].bytes, image, factory),
       image,
+      options.provisions && provisioningSegment(board, options.provisions),
     );
     files
       .set("newapp.bin", image)
@@ -90,7 +102,7 @@ export async function buildArm(options: ArmBuildOptions): Promise<ArmBuild> {
       .set("factory.hex", encodeIntelHex(...segments));
     report.push(
       `newapp.bin: SFW signed as ${formatVersion(factory.version)}, ${image.length} bytes`,
-      `factory.bin: SBL and the signed SFW, ${bytes.length} bytes`,
+      `factory.bin: SBL and the signed SFW${options.provisions ? ", with one device's secrets" : ""}, ${bytes.length} bytes`,
     );
   }
   report.push(...writeBuild(out, files));
@@ -100,6 +112,7 @@ export async function buildArm(options: ArmBuildOptions): Promise<ArmBuild> {
 function checkOptions({ board, mode, keys, standalone, bytecode, factory }: ArmBuildOptions): void {
   if (mode === "remap" && !board.canRemap) throw new UsageError(`${board.name} cannot remap: use swap or single mode`);
   if (standalone && bytecode) throw new UsageError("a standalone SFW cannot be bytecode only: the engine is in SBL");
+  if (standalone && board.clouds?.length) throw new UsageError("a standalone SFW takes no updates, so it has no cloud");
   if (standalone && factory) throw new UsageError("a standalone SFW has no factory image: flash sfw.bin itself");
   if (!standalone && !board.romVerify && keys.length === 0)
     throw new UsageError("SBL needs a key to trust: give one with --key");

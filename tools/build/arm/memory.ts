@@ -8,6 +8,7 @@ import type { StackNeeds } from "../application.js";
 
 const KIB = 1024;
 const SMALL_RAM = 128 * KIB;
+const MEDIUM_RAM = 256 * KIB;
 /** A slot smaller than this cannot hold the engine. */
 const NATIVE_SLOT_SIZE = 0x40000;
 /** For 200 nested calls. A call takes 7 slots, and one for each argument, variable and value that waits. */
@@ -76,6 +77,19 @@ export function stackSlotsOf(chip: Chip, edition: Edition, needs: StackNeeds, st
 /** A call through a built-in or a generator takes this too, so it grows with a stack that the user has set. */
 export function cStackSize(chip: Chip, stackKib = 0): number {
   return Math.max(ramSize(chip) > SMALL_RAM ? 16 * KIB : 12 * KIB, (stackKib * KIB) / 2);
+}
+
+/** Of an SFW with its own engine. Beside the network on a part of 256 KiB, it is that of a small part. */
+export function ownHeap(chip: Chip, needs: StackNeeds, isOnline: boolean, stackKib?: number): HeapSizes {
+  const stackSlots = stackSlotsOf(chip, "full", needs, stackKib);
+  if (!isOnline || ramSize(chip) > MEDIUM_RAM) return { ...applicationHeap(chip), stackSlots };
+  if (stackKib) return { ...SMALL_PART_HEAP, stackSlots };
+  return needs.isRecursive ? { ...SMALL_PART_HEAP, stackSlots: DEEP_STACK_SLOTS.small } : SMALL_PART_HEAP;
+}
+
+/** For frames, connections and handshakes: see engine/network/lwipopts.h. */
+export function networkPoolSize(chip: Chip): number {
+  return (ramSize(chip) > MEDIUM_RAM ? 60 : 26) * KIB;
 }
 
 export function initialHeapBytes({ chunkBytes, slots, stackSlots, spareKeys }: HeapSizes): number {

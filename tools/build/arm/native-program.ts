@@ -7,6 +7,7 @@ import { type Addon, addonTable, compileAddons } from "../../../engine/build/add
 import { type ArmToolchain, KERNELS_FOLDER, PORT_FOLDER, parseSymbols } from "../../../engine/build/arm-toolchain.js";
 import { absentFiles, type Language, PLAIN_LANGUAGE } from "../../../engine/build/built-ins.js";
 import { rememberedOnce, sourcesOf } from "../../../engine/build/cache.js";
+import { compileNetwork } from "../../../engine/build/network.js";
 import { engineFileNames } from "../../../engine/build/sources.js";
 import type { Chip } from "../../../hal/nxp/chip.js";
 import { linkerScript } from "./linker-script.js";
@@ -30,6 +31,8 @@ export interface NativeOptions {
   readonly cStackSize: number;
   readonly language: Language;
   readonly addons: readonly Addon[];
+  /** With this size of its pool, the program has the network. */
+  readonly networkPool?: number;
 }
 
 export interface NativeProgram {
@@ -73,13 +76,14 @@ export function compileNativeObjects(
 }
 
 export async function linkNativeProgram(toolchain: ArmToolchain, options: NativeOptions): Promise<NativeProgram> {
-  const { chip, language, addons } = options;
+  const { chip, language, addons, networkPool } = options;
   const objects = await Promise.all([
     compileNativeObjects(toolchain, chip.core, chip.startupFlags, language),
     compileAddons(toolchain, addons, [`-mcpu=${chip.core}`, "-Os", ...WARNINGS]),
+    networkPool ? compileNetwork(toolchain, networkPool) : [],
   ]);
   const script = linkerScript(chip, options.address, options.cStackSize);
-  const assembly = `${tables(options)}\n${addonTable(addons)}\n${options.romAssembly}`;
+  const assembly = `${tables(options)}\n${addonTable(networkPool ? [...addons, "network"] : addons)}\n${options.romAssembly}`;
   const args = [`-mcpu=${chip.core}`, "-Tprogram.ld", "program.s", ...objects.flat()];
   const ownCode = sourcesOf("tools/build/arm/native-program.ts", "engine/build/arm-toolchain.ts");
   return rememberedOnce([script, assembly, ...args, ...ownCode], () => link(toolchain, script, assembly, args));

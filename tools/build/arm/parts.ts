@@ -21,7 +21,8 @@ import {
   type EngineChoice,
   FRUGAL_HEAP,
   initialHeapBytes,
-  stackSlotsOf,
+  networkPoolSize,
+  ownHeap,
 } from "./memory.js";
 import { linkNativeProgram, type NativeProgram } from "./native-program.js";
 import { compileBootloader, compileCheckup, compileFirmware } from "./scripts.js";
@@ -50,6 +51,11 @@ type Product = Pick<BuildInfo, "mode" | "keys"> &
 interface Linked {
   readonly native: NativeProgram;
   readonly ram: number;
+}
+
+/** Whether SFW has Ethernet, lwIP and Mbed TLS. */
+export function isOnline({ clouds = [] }: Board, _application: BundledApplication): boolean {
+  return clouds.length > 0;
 }
 
 export class PartMaker {
@@ -83,7 +89,13 @@ export class PartMaker {
     const { board } = this.#product;
     // Without SBL nothing can be installed, and the slots are room for the program.
     const infoAddresses = [this.#bootAddress + INFO_OFFSET];
-    const program = await compileFirmware(this.#compiler, { ...board, drives: [] }, infoAddresses, application);
+    const program = await compileFirmware(
+      this.#compiler,
+      { ...board, drives: [] },
+      infoAddresses,
+      application,
+      isOnline(board, application),
+    );
     return {
       ...this.#bootable("sfw", await this.#link(program, this.#bootAddress, application)),
       capacity: board.map.customer.offset,
@@ -113,7 +125,13 @@ export class PartMaker {
   /** It takes its mode and keys from the first of `infoOwners`, given by their vector tables, that has them. */
   #compileFirmware(application: BundledApplication, infoOwners: readonly number[]): Promise<Uint8Array> {
     const infoAddresses = infoOwners.map((address) => address + INFO_OFFSET);
-    return compileFirmware(this.#compiler, this.#product.board, infoAddresses, application);
+    return compileFirmware(
+      this.#compiler,
+      this.#product.board,
+      infoAddresses,
+      application,
+      isOnline(this.#product.board, application),
+    );
   }
 
   /** Without an application it is SBL. */
@@ -127,11 +145,11 @@ export class PartMaker {
     const stack = application && this.#product.stack;
     const language = application?.language ?? SBL_LANGUAGE;
     const { edition } = language;
-    const heap = application
-      ? { ...applicationHeap(this.#chip), stackSlots: stackSlotsOf(this.#chip, edition, application.needs, stack) }
-      : sblHeap;
+    const heap = application ? ownHeap(this.#chip, application.needs, isOnline(board, application), stack) : sblHeap;
     const rom = this.#compiler.preload(program, language);
+    const networkPool = application && isOnline(board, application) ? networkPoolSize(this.#chip) : undefined;
     const native = await linkNativeProgram(this.#toolchain, {
+      networkPool,
       chip: this.#chip,
       address,
       romAssembly: rom.assembly,
@@ -147,7 +165,7 @@ export class PartMaker {
       language,
       addons: this.#addons(),
     });
-    return { native, ram: native.staticRam + rom.tableBytes + initialHeapBytes(heap) };
+    return { native, ram: native.staticRam + rom.tableBytes + initialHeapBytes(heap) + (networkPool ?? 0) };
   }
 
   #addons(): Addon[] {

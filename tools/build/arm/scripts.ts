@@ -1,5 +1,6 @@
 // Compiles SBL or SFW for a board to bytecode.
 import type { Board } from "../../../boards/board.js";
+import { withoutEthernetPins } from "../../../boards/wiring.js";
 import type { Mode } from "../../../common/flash-map.js";
 import { type Language, SBL_LANGUAGE } from "../../../engine/build/built-ins.js";
 import type { BytecodeCompiler } from "../../../engine/build/compile.js";
@@ -58,12 +59,21 @@ export async function compileFirmware(
   board: Board,
   infoAddresses: readonly number[],
   { load, runtime, language, needsPins }: BundledApplication,
+  isOnline: boolean,
 ): Promise<Uint8Array> {
   const entry = entryOf(board, "engine/sfw-entry.ts", infoAddresses, {
     ...sourceFeatures(board),
     DEVICE_IO: needsPins,
+    ETHERNET: isOnline,
   });
-  const firmware = await compiler.compile(`"use strict";${await bundleChecked({ ...entry, runtime }, language)}(null)`);
+  const product = {
+    ...entry.product,
+    clouds: board.clouds ?? [],
+    ...(isOnline && { io: withoutEthernetPins(board.wiring) }),
+  };
+  const firmware = await compiler.compile(
+    `"use strict";${await bundleChecked({ ...entry, product, runtime }, language)}(null)`,
+  );
   const application = await compiler.compile(`"use strict";(${load})`);
   if (language.edition === "full") return compiler.link(compiler.withArgument(firmware, application));
   return compiler.link(
