@@ -43,6 +43,60 @@ declare module "embedded:provider/builtin" {
   export default device;
 }
 
+declare module "embedded:io/socket/tcp" {
+  import type { Buffer } from "embedded:io/_common";
+
+  export interface Options {
+    /** An IPv4 address, or a name. */
+    address: string;
+    port: number;
+    /** Nagle's algorithm is always off. */
+    noDelay?: boolean;
+    onReadable?(this: TCP, count: number): void;
+    onWritable?(this: TCP, count: number): void;
+    onError?(this: TCP, error: Error): void;
+    format?: "buffer" | "number";
+    target?: unknown;
+  }
+
+  export default class TCP {
+    constructor(options: Options);
+    format: "buffer" | "number";
+    target?: unknown;
+    readonly remoteAddress: string | undefined;
+    readonly remotePort: number;
+    read(byteLength: number): ArrayBuffer | undefined;
+    read(into: Buffer): number | undefined;
+    read(): ArrayBuffer | number | undefined;
+    write(data: Buffer | number, options?: { more?: boolean; byteLength?: number }): number;
+    close(): void;
+  }
+}
+
+declare module "embedded:io/socket/tcp/tls" {
+  import type { Buffer } from "embedded:io/_common";
+  import TCP, { type Options as TCPOptions } from "embedded:io/socket/tcp";
+
+  export interface Options extends Omit<TCPOptions, "address"> {
+    /** `tls.host` by default. */
+    address?: string;
+    /** Certificates and keys are DER. */
+    tls: {
+      host: string;
+      ca: Buffer | Buffer[];
+      clientCertificate?: Buffer | [Buffer];
+      clientKey?: Buffer | [Buffer];
+      applicationLayerProtocol?: string | Buffer | [string | Buffer];
+      minimumVersion?: "TLSv1.1" | "TLSv1.2";
+      maximumVersion?: "TLSv1.2" | "TLSv1.3";
+    };
+  }
+
+  export default class TLS extends TCP {
+    constructor(options: Options);
+  }
+}
+
 declare module "embedded:storage/key-value" {
   import type { Buffer } from "embedded:io/_common";
 

@@ -8,6 +8,8 @@ export interface TlsCredentials {
   readonly client?: { readonly certificate: Uint8Array; readonly key: Uint8Array };
   /** What to ask for by ALPN. */
   readonly protocol?: string;
+  /** For SNI, and what the certificate must be for. The endpoint's host by default. */
+  readonly name?: string;
 }
 
 /** IPv4 addresses, as text. Without `address`, DHCP gives all four. */
@@ -46,7 +48,7 @@ export interface Connection {
   close(): void;
 }
 
-/** The Ethernet port, and the TCP/IP and TLS above it. Two connections at once are enough. */
+/** The Ethernet port, and the TCP/IP and TLS above it. An update takes two connections at once. */
 export interface Network {
   /** Whether there is a link and an address. */
   isUp(): boolean;

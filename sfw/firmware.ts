@@ -98,8 +98,10 @@ export function startFirmware(
 
   let witness: Witness | undefined;
 
-  function* limitSelfTest(limitMs: number): Task {
-    yield limitMs;
+  function* limitSelfTest(limitMs: () => number): Task {
+    const startedAt = hal.clock.now();
+    const leftMs = (): number => startedAt + limitMs() - hal.clock.now();
+    while (leftMs() > 0) yield Math.min(leftMs(), MAX_SLEEP_MS);
     if (!updater.isOnTrial) return;
     witness?.giveUp();
     throw new Error("the self-test took too long");
@@ -109,9 +111,11 @@ export function startFirmware(
     // Under an SBL that does not give its map, the remap shows an image that is not where this SFW looks for it.
     if (device.mode === "remap" && !supervisor.hasFoundImage)
       throw new Error("this image was built for another flash map than the device has");
-    const needsCloud = loaded.selfTestNeedsCloud !== false && supervisor.isFromCloud;
-    const { selfTestLimitMs = needsCloud ? CLOUD_SELF_TEST_LIMIT_MS : DEFAULT_SELF_TEST_LIMIT_MS } = loaded;
-    scheduler.spawn(limitSelfTest(selfTestLimitMs));
+    const { isFromCloud } = supervisor;
+    // A module that awaits at its top level tells its options late.
+    const needsCloud = (): boolean => isFromCloud && loaded.selfTestNeedsCloud !== false;
+    const usualMs = (): number => (needsCloud() ? CLOUD_SELF_TEST_LIMIT_MS : DEFAULT_SELF_TEST_LIMIT_MS);
+    scheduler.spawn(limitSelfTest(() => loaded.selfTestLimitMs ?? usualMs()));
     // A task that fails at its first turn must do so before the confirm.
     yield;
     // sfw/runtime/adapter.ts has made a task of an async one.
@@ -120,7 +124,7 @@ export function startFirmware(
       throw new Error("selfTest must return a boolean, a task or a promise");
     }
     if ((typeof outcome === "object" ? yield* outcome : outcome) !== true) throw new Error("the self-test failed");
-    if (needsCloud && updater.isOnTrial) {
+    if (needsCloud() && updater.isOnTrial) {
       witness = sourceTasks.find((task) => task.witness)?.witness;
       if (!witness) throw new Error("it was built without the cloud that sent it");
       yield* witness.vouch();

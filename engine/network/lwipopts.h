@@ -55,6 +55,8 @@ void networkSetTime(uint32_t seconds, uint32_t microseconds);
 
 #define SNTP_SERVER_DNS 1
 #define SNTP_MAX_SERVERS 2
-#define SNTP_CHECK_RESPONSE 1
+// An answer must repeat the time of the request, which is random, so only a host on the path can forge one.
+#define SNTP_CHECK_RESPONSE 2
+#define SNTP_GET_SYSTEM_TIME(seconds, microseconds) ((seconds) = networkRandom(), (microseconds) = networkRandom() % 1000000)
 #define SNTP_STARTUP_DELAY 0
 #define SNTP_SET_SYSTEM_TIME_US networkSetTime

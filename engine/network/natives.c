@@ -49,7 +49,7 @@ static void openSocket(txMachine *the) { returnInteger(the, socketOpen(text(the,
 
 static void secure(txMachine *the) {
   Socket *socket = socketOf(the);
-  noting(socket, tlsOpen(socket, text(the, 1), wordArgument(the, 2)));
+  noting(socket, tlsOpen(socket, text(the, 1), text(the, 2), wordArgument(the, 3)));
 }
 
 static void trust(txMachine *the) {

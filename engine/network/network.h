@@ -55,7 +55,7 @@ void socketClose(int index);
 
 // tls.c. A result is 0, a count or an error.
 int randomStart(const uint8_t *seed);
-int tlsOpen(Socket *socket, const char *protocol, long long nowSeconds);
+int tlsOpen(Socket *socket, const char *name, const char *protocol, long long nowSeconds);
 int tlsTrust(Tls *tls, const uint8_t *certificate, size_t size);
 int tlsIdentify(Tls *tls, const uint8_t *certificate, size_t size, const uint8_t *key, size_t keySize);
 // 1 after a step of the handshake.

@@ -6,6 +6,8 @@
 
 // In half seconds: how long a closed connection may go on sending.
 #define LINGER 20
+// Each piece costs the pool a header, so a window of unread single bytes would fill it.
+#define MAX_PIECES 8
 
 Socket *sockets[MAX_SOCKETS];
 
@@ -34,6 +36,7 @@ static err_t onData(void *context, struct tcp_pcb *pcb, struct pbuf *data, err_t
   if (!data) socket->hasEnded = true;
   else if (socket->received) pbuf_cat(socket->received, data);
   else socket->received = data;
+  if (pbuf_clen(socket->received) > MAX_PIECES) socket->received = pbuf_coalesce(socket->received, PBUF_RAW);
   return ERR_OK;
 }
 

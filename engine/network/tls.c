@@ -74,7 +74,7 @@ static int judge(void *context, mbedtls_x509_crt *certificate, int depth, uint32
   return 0;
 }
 
-int tlsOpen(Socket *socket, const char *protocol, long long now) {
+int tlsOpen(Socket *socket, const char *name, const char *protocol, long long now) {
   if (strlen(protocol) > MAX_PROTOCOL_LENGTH) return MBEDTLS_ERR_SSL_BAD_INPUT_DATA;
   // Zeros are how Mbed TLS initializes each of these.
   Tls *tls = socket->tls = tlsAllocate(1, sizeof *tls);
@@ -91,7 +91,7 @@ int tlsOpen(Socket *socket, const char *protocol, long long now) {
   if (!error && *protocol) error = mbedtls_ssl_conf_alpn_protocols(config, tls->protocols);
   if (!error) error = mbedtls_ssl_setup(&tls->ssl, config);
   mbedtls_ssl_set_bio(&tls->ssl, socket, sendBytes, receiveBytes, NULL);
-  return error ?: mbedtls_ssl_set_hostname(&tls->ssl, socket->host);
+  return error ?: mbedtls_ssl_set_hostname(&tls->ssl, name);
 }
 
 int tlsTrust(Tls *tls, const uint8_t *certificate, size_t size) {

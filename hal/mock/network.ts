@@ -13,8 +13,13 @@ export interface MockServer {
   /** The address that reaches it. */
   readonly host: string;
   readonly port: number;
-  /** What its certificate says, and the certificate that it demands, if any. Without this it speaks plain TCP. */
-  readonly tls?: { readonly name: string; readonly authority: Uint8Array; readonly client?: Uint8Array };
+  /** What its certificate says, and the certificate and ALPN that it demands, if any. Without this it speaks plain TCP. */
+  readonly tls?: {
+    readonly name: string;
+    readonly authority: Uint8Array;
+    readonly client?: Uint8Array;
+    readonly protocol?: string;
+  };
   /** Returns what takes the client's bytes. */
   accept(peer: Peer): (data: Uint8Array) => void;
 }
@@ -99,6 +104,7 @@ export class MockNetwork implements Network {
     };
     const deliver = failure === undefined ? server?.accept(peer) : undefined;
     const connection: Connection = {
+      isOpen: () => clock.time >= openAt && failure === undefined,
       read(into) {
         check();
         const [segment] = incoming;
@@ -114,7 +120,7 @@ export class MockNetwork implements Network {
         check();
         if (clock.time < openAt) return 0;
         const piece = data.slice(0, this.#nextLength());
-        if (passes()) deliver?.(piece);
+        if (piece.length > 0 && passes()) deliver?.(piece);
         return piece.length;
       },
       close: () => void this.connections.delete(connection),
@@ -144,10 +150,10 @@ export class MockNetwork implements Network {
 function refusalOf(server: MockServer | undefined, { host, tls }: Endpoint): string | undefined {
   if (!server) return "the connection was refused";
   if (!tls || !server.tls) return tls || server.tls ? "only one end speaks TLS" : undefined;
-  const { name, authority, client } = server.tls;
+  const { name, authority, client, protocol } = server.tls;
   const { equal } = portableBytes;
   if (!tls.authorities.some((trusted) => equal(trusted, authority))) return "the server's certificate is not trusted";
-  if (name !== host) return "the server's certificate is for another host";
+  if (name !== (tls.name ?? host)) return "the server's certificate is for another host";
   if (client && !(tls.client && equal(tls.client.certificate, client))) return "the server refused our certificate";
-  return undefined;
+  return protocol && protocol !== tls.protocol ? "the server closed the connection" : undefined;
 }

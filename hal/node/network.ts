@@ -2,8 +2,13 @@ import { type Connection, END_OF_STREAM, type Endpoint, type Network } from "../
 import { BlockingWorker } from "./blocking-worker.js";
 import type { SocketMethods, SocketOrder, SocketState } from "./socket-worker.js";
 
+/** Of real time. */
+const ANSWER_MS = 500;
+
 class NodeConnection implements Connection {
   isClosed = false;
+  /** When it was begun, or last carried bytes. */
+  activeAt = Date.now();
   readonly #id: number;
   #toOpen: Endpoint | undefined;
   #toSend: Uint8Array[] = [];
@@ -16,7 +21,7 @@ class NodeConnection implements Connection {
   }
 
   isOpen(): boolean {
-    return this.#state.isWritable;
+    return this.#state.isConnected === true;
   }
 
   read(into: Uint8Array): number {
@@ -34,6 +39,7 @@ class NodeConnection implements Connection {
     this.#check();
     if (!this.#state.isWritable) return 0;
     this.#toSend.push(Uint8Array.from(data));
+    this.activeAt = Date.now();
     return data.length;
   }
 
@@ -49,6 +55,7 @@ class NodeConnection implements Connection {
   }
 
   update(state: SocketState): void {
+    if (state.data || state.isConnected !== this.#state.isConnected) this.activeAt = Date.now();
     this.#state = state;
     if (state.data) this.#received = state.data;
   }
@@ -78,6 +85,10 @@ export class NodeNetwork implements Network {
 
   random(): number {
     return Math.random();
+  }
+
+  isActive(): boolean {
+    return this.#connections.some(({ activeAt }) => Date.now() - activeAt < ANSWER_MS);
   }
 
   /** Sends and receives. It waits up to `waitMs` of real time, and less if something arrives. */

@@ -1,7 +1,7 @@
 // The thread that holds NodeNetwork's sockets.
-import { X509Certificate } from "node:crypto";
-import { connect, isIP, type Socket } from "node:net";
-import { connect as connectTls, type TLSSocket } from "node:tls";
+import { createPrivateKey, X509Certificate } from "node:crypto";
+import { connect, isIP, Socket } from "node:net";
+import { checkServerIdentity, connect as connectTls, type TLSSocket } from "node:tls";
 import type { Endpoint } from "../network.js";
 import { serveCalls } from "./blocking-worker.js";
 
@@ -15,6 +15,7 @@ export interface SocketOrder {
 }
 
 export interface SocketState {
+  readonly isConnected?: boolean;
   readonly isWritable: boolean;
   readonly data?: Uint8Array;
   readonly hasEnded: boolean;
@@ -36,25 +37,43 @@ function notify(): void {
   wake?.();
 }
 
+/** In any of the forms that Mbed TLS takes. */
+function keyPem(der: Uint8Array): string | Buffer {
+  for (const type of ["pkcs8", "pkcs1", "sec1"] as const) {
+    try {
+      return createPrivateKey({ key: Buffer.from(der), format: "der", type }).export({ format: "pem", type: "pkcs8" });
+    } catch {
+      // Try the next form.
+    }
+  }
+  throw new Error("not a key");
+}
+
 function dial({ host, port, tls }: Endpoint): Socket {
   if (!tls) return connect({ host, port });
   const pem = (der: Uint8Array): string => new X509Certificate(der).toString();
-  const key = tls.client && Buffer.from(tls.client.key).toString("base64");
+  const name = tls.name ?? host;
   return connectTls({
     host,
     port,
-    servername: isIP(host) ? undefined : host,
+    servername: isIP(name) ? undefined : name,
+    checkServerIdentity: (_, certificate) => checkServerIdentity(name, certificate),
     // Said outright, so that no environment variable can turn the check off.
     rejectUnauthorized: true,
     ALPNProtocols: tls.protocol ? [tls.protocol] : undefined,
     ca: tls.authorities.map(pem),
     cert: tls.client && pem(tls.client.certificate),
-    key: key && `-----BEGIN PRIVATE KEY-----\n${key}\n-----END PRIVATE KEY-----\n`,
+    key: tls.client && keyPem(tls.client.key),
   });
 }
 
 function open(endpoint: Endpoint): Entry {
-  const entry: Entry = { socket: dial(endpoint).setNoDelay(), isConnected: false };
+  let entry: Entry;
+  try {
+    entry = { socket: dial(endpoint).setNoDelay(), isConnected: false };
+  } catch {
+    return { socket: new Socket(), isConnected: false, failure: "a certificate or a key is damaged" };
+  }
   entry.socket.on(endpoint.tls ? "secureConnect" : "connect", () => {
     entry.isConnected = true;
     notify();
@@ -77,7 +96,8 @@ function carryOut({ id, open: endpoint, send, isClosed }: SocketOrder): void {
   const socket = entries.get(id)?.socket;
   if (send.length > 0) socket?.write(Buffer.concat(send));
   if (!isClosed) return;
-  socket?.destroy();
+  if (entries.get(id)?.isConnected) socket?.destroySoon();
+  else socket?.destroy();
   entries.delete(id);
 }
 
@@ -88,6 +108,7 @@ function stateOf({ id, wantsData }: SocketOrder): SocketState | undefined {
   // What is not asked for stays in the socket, which then holds the sender back.
   const data: Buffer | null = wantsData ? socket.read() : null;
   return {
+    isConnected,
     isWritable: isConnected && !socket.writableNeedDrain,
     data: data ? new Uint8Array(data) : undefined,
     hasEnded: socket.readableEnded,

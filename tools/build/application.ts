@@ -14,6 +14,7 @@ import {
   HOST_MODULES,
   hostModuleSource,
   type Linkage,
+  needsNetwork,
   needsPins,
   partsFor,
   runtimeModule,
@@ -36,6 +37,7 @@ export interface BundledApplication {
   readonly runtime: string;
   readonly language: Language;
   readonly needsPins: boolean;
+  readonly needsNetwork: boolean;
   readonly needs: StackNeeds;
 }
 
@@ -93,6 +95,7 @@ export async function bundleApplication(
     runtime: runtimeModule(linkage),
     language,
     needsPins: needsPins(linkage),
+    needsNetwork: needsNetwork(linkage),
     needs,
   };
 }

@@ -178,6 +178,11 @@ async function build(flags: BuildFlags): Promise<void> {
     for (const line of (await showingTime("Building; the first time, it compiles the engine", work)).report)
       printLine(line);
   }
+  const configured = flags.configuredCloud?.settings.vendor;
+  if (flags.target === "arm" && configured && !sources && !access && !standalone)
+    printLine(
+      `This firmware takes no updates from the configured cloud: list ${configured} in sources, or give --cloud.`,
+    );
   if (!standalone && !board.romVerify) for (const line of describeTrust(flags.key ?? [], keys)) printLine(line);
   const needed = board.romVerify ? "--rom-keys" : "a private --key";
   if (!release && !standalone) printLine(`No newapp.bin or factory.bin: it takes ${needed} to sign them.`);

@@ -1,12 +1,13 @@
 import type { Command } from "commander";
 import type { Board } from "../../boards/board.js";
 import type { Mode } from "../../common/flash-map.js";
+import { keyOfCertificate } from "../cloud/provisions.js";
 import type { ConfiguredCloud } from "../cloud/settings.js";
 import { loadKeys, trustedKeyOf } from "../image/keys.js";
 import { writeManifests } from "../mcconfig/settings.js";
 import { printLine } from "../sim/report.js";
 import { boardOption, checkEthernet, keysOption, modeFor, modeOption } from "./device-options.js";
-import { examples } from "./image-output.js";
+import { examples, warn } from "./image-output.js";
 import { addIspOptions, type IspFlags, ispOptionsOf } from "./isp-options.js";
 
 interface ManifestFlags extends IspFlags {
@@ -50,6 +51,12 @@ export function addManifestCommand(program: Command): void {
             : await (await import("../cloud/settings.js")).loadCloudAccess(flags.cloud),
         out,
       };
+      const { cloud } = options;
+      if (cloud?.vendor === "aws" && keyOfCertificate(cloud.certificate).asymmetricKeyType !== "rsa") {
+        warn(
+          "the thing's key is not RSA, so the Moddable SDK's TLS cannot sign in with it; xsboot build --target arm can",
+        );
+      }
       for (const line of writeManifests(options)) printLine(line);
     });
 }

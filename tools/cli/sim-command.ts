@@ -44,6 +44,7 @@ interface SimFlags extends IspFlags {
   readonly sd?: string;
   readonly cloud?: string | true;
   readonly configuredCloud?: ConfiguredCloud;
+  readonly network?: boolean;
   readonly wait?: number;
   readonly boots: number;
   readonly cutPowerAt?: number;
@@ -65,7 +66,8 @@ export function addSimCommand(program: Command): void {
     .option("--udisk <path>", "a disk image, or a folder that stands for one, in the USB port")
     .option("--sd <path>", "the same, in the card slot")
     .option("--cloud [file]", "connect to the cloud of these settings, or of the configuration")
-    .option("--wait <seconds>", "with --cloud: how long an idle device stays on for an offer", wholeNumber(0))
+    .option("--network", "join the board to this computer's network, for the application's sockets")
+    .option("--wait <seconds>", "with --cloud or --network: how long an idle device stays on", wholeNumber(0))
     .option(
       "--boots <n>",
       "how many times to boot; without it, a terminal's keys run the board until you quit",
@@ -98,8 +100,9 @@ async function simulate(flags: SimFlags, command: Command): Promise<void> {
   });
   const cloud = flags.cloud === true ? flags.configuredCloud : flags.cloud;
   if (flags.cloud && !cloud) throw new UsageError("the configuration has no cloud; give --cloud a file of settings");
-  if (flags.cloud !== undefined) checkEthernet(board);
-  if (flags.cloud === undefined && flags.wait !== undefined) throw new UsageError("--wait goes with --cloud");
+  const isOnline = cloud !== undefined || flags.network === true;
+  if (isOnline) checkEthernet(board);
+  else if (flags.wait !== undefined) throw new UsageError("--wait goes with --cloud or --network");
   if (!flags.key && !flags.cpu && !flags.romVerify) {
     throw new UsageError("give the key that the device trusts with --key");
   }
@@ -123,15 +126,15 @@ async function simulate(flags: SimFlags, command: Command): Promise<void> {
   bench.mock.cables.hosts.uart = host;
 
   const executor = flags.cpu
-    ? cloud !== undefined
-      ? await (await import("./sim-cloud.js")).createCpuCloudExecutor(bench, cloud, flags.wait)
+    ? isOnline
+      ? await (await import("./sim-cloud.js")).createCpuCloudExecutor(bench, cloud, flags.wait, flags.network)
       : (await import("../sim/cpu-executor.js")).createCpuExecutor(bench)
-    : cloud !== undefined
+    : isOnline
       ? await (await import("./sim-cloud.js")).createCloudExecutor({ ...bench, bootloader }, cloud, flags.wait)
       : createScriptExecutor({ ...bench, bootloader }, nodeSandbox());
   try {
     if (host) printEvent({ event: "isp", port: host.name }, flags.json);
-    const isScripted = command.getOptionValueSource("boots") === "cli" || flags.json || cutPowerAt || host || cloud;
+    const isScripted = command.getOptionValueSource("boots") === "cli" || flags.json || cutPowerAt || host || isOnline;
     const keyboard = isScripted ? undefined : openKeyboard();
     if (keyboard) runInteractively(bench, executor, disks, keyboard, save);
     else runBoots(bench, executor, flags.boots, (event) => printEvent(event, flags.json));

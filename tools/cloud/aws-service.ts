@@ -23,6 +23,7 @@ interface Job {
   status: CloudEvent["status"];
   details?: Record<string, string>;
   versionNumber: number;
+  readonly executionNumber: number;
 }
 
 /** The code and the message of a rejected reply. */
@@ -43,6 +44,8 @@ function isDetails(value: unknown): value is Record<string, string> {
 
 export class AwsService implements Service {
   readonly topics: readonly string[];
+  /** As a job's retry configuration: how often an execution that has FAILED is queued again. */
+  retries = 0;
   readonly #host: ServiceHost;
   readonly #thing: string;
   readonly #prefix: string;
@@ -61,8 +64,7 @@ export class AwsService implements Service {
   }
 
   offer(release: Release): void {
-    const job: Job = { id: `AFR_OTA-local-${this.#jobs.length + 1}`, release, status: "QUEUED", versionNumber: 1 };
-    this.#changing(job, () => this.#jobs.push(job));
+    this.#queue(`AFR_OTA-local-${this.#jobs.length + 1}`, release, 1);
   }
 
   cancel(): void {
@@ -76,6 +78,11 @@ export class AwsService implements Service {
     const operation = rest.join("/");
     if (kind === "jobs" && (operation === "get" || operation === "update")) this.#answerJobs(topic, id, payload);
     if (kind === "streams" && operation === "get/cbor") this.#answerStream(id, payload);
+  }
+
+  #queue(id: string, release: Release, executionNumber: number): void {
+    const job: Job = { id, release, status: "QUEUED", versionNumber: 1, executionNumber };
+    this.#changing(job, () => this.#jobs.push(job));
   }
 
   #next(): Job | undefined {
@@ -95,8 +102,8 @@ export class AwsService implements Service {
     this.#host.publish(topic, jsonBytes({ ...fields, timestamp: Math.floor(Date.now() / 1000) }), 1);
   }
 
-  #execution({ id, release, status, details, versionNumber }: Job, withDocument = true): object {
-    const state = { jobId: id, status, statusDetails: details, versionNumber, executionNumber: 1 };
+  #execution({ id, release, status, details, versionNumber, executionNumber }: Job, withDocument = true): object {
+    const state = { jobId: id, status, statusDetails: details, versionNumber, executionNumber };
     if (!withDocument) return state;
     const file = {
       filepath: "/device/updates",
@@ -118,7 +125,10 @@ export class AwsService implements Service {
     const clientToken = request?.clientToken;
     try {
       if (!request) throw new Rejection("InvalidJson", "The request is not valid JSON");
-      const job = id === "$next" ? this.#next() : this.#jobs.find((candidate) => candidate.id === id);
+      const { executionNumber } = request;
+      const isMeant = (job: Job): boolean =>
+        job.id === id && (executionNumber ?? job.executionNumber) === job.executionNumber;
+      const job = id === "$next" ? this.#next() : this.#jobs.filter(isMeant).at(-1);
       if (topic.endsWith("/get") && (job || id === "$next")) {
         const execution = job && this.#execution(job, request.includeJobDocument !== false);
         this.#send(`${topic}/accepted`, { clientToken, execution });
@@ -139,6 +149,8 @@ export class AwsService implements Service {
     }
     if (isOver(job)) throw new Rejection("InvalidStateTransition", `The job execution is ${job.status}`);
     this.#changing(job, () => Object.assign(job, { status, details, versionNumber: job.versionNumber + 1 }));
+    if (status === "FAILED" && job.executionNumber <= this.retries)
+      this.#queue(job.id, job.release, job.executionNumber + 1);
   }
 
   #answerStream(stream: string, payload: Uint8Array): void {

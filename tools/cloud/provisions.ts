@@ -1,4 +1,5 @@
 // A device's provisioning record, as the tools make it.
+import { type KeyObject, X509Certificate } from "node:crypto";
 import type { BoardFacts } from "../../boards/board.js";
 import type { CloudAccess } from "../../common/cloud-access.js";
 import * as provisioning from "../../common/provisioning.js";
@@ -7,7 +8,37 @@ import { portableBytes } from "../../hal/mock/bytes.js";
 import { Refusal } from "../../hal/refusal.js";
 import type { Segment } from "../image/segments.js";
 
+/** What engine/network/tls-config.h allows. */
+const CURVES = ["prime256v1", "secp384r1"];
+const [MIN_RSA_BITS, MAX_RSA_BITS] = [2048, 4096];
+const MAX_CERTIFICATE_LENGTH = 2038;
+
+const certificateOf = (base64: string): X509Certificate => new X509Certificate(Buffer.from(base64, "base64"));
+
+export function keyOfCertificate(base64: string): KeyObject {
+  return certificateOf(base64).publicKey;
+}
+
+/** The board could only say that every connection fails. */
+function checkUsable(base64: string, what: string): void {
+  const { publicKey, subject = "" } = certificateOf(base64);
+  const { modulusLength = 0, namedCurve = "" } = publicKey.asymmetricKeyDetails ?? {};
+  const isRsa = publicKey.asymmetricKeyType === "rsa" && modulusLength >= MIN_RSA_BITS && modulusLength <= MAX_RSA_BITS;
+  if (isRsa || CURVES.includes(namedCurve)) return;
+  throw new Refusal(
+    `the board's TLS cannot use ${what} (${subject.split("\n").at(-1)}): it takes RSA keys of ${MIN_RSA_BITS} to ${MAX_RSA_BITS} bits, P-256 and P-384`,
+  );
+}
+
 export function cloudProvisions(access: CloudAccess): Provision[] {
+  for (const authority of access.authorities) checkUsable(authority, "a certificate in ca");
+  if (access.vendor === "aws") {
+    checkUsable(access.certificate, "the thing's certificate");
+    if (Buffer.byteLength(access.certificate, "base64") > MAX_CERTIFICATE_LENGTH)
+      throw new Refusal(
+        `the thing's certificate is larger than the ${MAX_CERTIFICATE_LENGTH} bytes that the board's TLS sends`,
+      );
+  }
   const { authorities, certificate, key, signer, ...settings } = { certificate: "", key: "", signer: "", ...access };
   const entries = (type: number, ...texts: string[]): Provision[] =>
     texts.filter(Boolean).map((text) => ({ type, value: Buffer.from(text, "base64") }));

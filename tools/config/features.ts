@@ -20,5 +20,5 @@ export function checkDrive(board: Board, kind: DriveKind): void {
 export function checkEthernet(board: Board): void {
   if (board.hasEthernet) return;
   const names = BOARDS.flatMap(({ name, hasEthernet }) => (hasEthernet ? name : [])).join(", ");
-  throw new UsageError(`${board.name} has no Ethernet, which a cloud needs; these boards have: ${names}`);
+  throw new UsageError(`${board.name} has no Ethernet, which a cloud or a socket needs; these boards have: ${names}`);
 }

@@ -91,6 +91,13 @@ export const configSchema = z
       host: z.string().describe("The MQTT endpoint"),
       port: z.int().describe("Its port"),
       ca: z.array(path).describe("Root certificates of the broker and of the file store"),
+      network: menu("A fixed address in place of DHCP, and the time server", {
+        address: z.string().describe("The device's IPv4 address"),
+        netmask: z.string().describe("Its netmask"),
+        gateway: z.string().describe("The gateway"),
+        dns: z.string().describe("The name server"),
+        ntp: z.string().describe("The time server, if DHCP names none"),
+      }),
       thing: z.string().describe("AWS: the thing's name"),
       certificate: path.describe("AWS: the thing's certificate"),
       key: path.describe("AWS: the thing's private key"),

@@ -29,7 +29,8 @@ export async function make(
   }
   process.chdir(main);
   const config = findConfig();
-  const configured = config === undefined ? undefined : (await loadProject(config)).board;
+  const project = config === undefined ? undefined : await loadProject(config);
+  const configured = project?.board;
   const name = environment.XSBOOT_BOARD?.toLowerCase() || configured?.name;
   if (name === undefined) throw new UsageError("name the board, as in -p xsboot/evkmimxrt1060");
   // A product's own board goes by the name of the EVK that it extends.
@@ -58,7 +59,8 @@ export async function make(
   if (!program || (program === "sfw" && existsSync(join(bin, "sbl.hex")))) {
     throw new Refusal(`there is no factory.hex in ${bin}: build it, with a private signature.key`);
   }
-  if (target === "emulate") await run(["sim", "--cpu", ...boardFlags, "--from", join(bin, `${program}.bin`)]);
+  const cloud = project?.cloud && project.config.sources?.includes(project.cloud.settings.vendor) ? ["--cloud"] : [];
+  if (target === "emulate") await run(["sim", "--cpu", ...cloud, ...boardFlags, "--from", join(bin, `${program}.bin`)]);
   else {
     const lack = flashWithProbe(board, join(bin, `${program}.hex`));
     if (lack && target === "deploy") throw new Refusal(lack);

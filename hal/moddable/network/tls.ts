@@ -60,7 +60,7 @@ class Wire {
 class CheckedSession extends Session {
   readonly guard = new HandshakeGuard();
 
-  constructor(host: string, { authorities, client }: TlsCredentials) {
+  constructor(host: string, { authorities, client, protocol }: TlsCredentials) {
     super({
       serverName: host,
       protocolVersion: TLS_1_2,
@@ -68,6 +68,7 @@ class CheckedSession extends Session {
       tls_signature_algorithms: [{ hash: SHA256_HASH, sig: RSA_SIGNATURE }],
       clientCertificates: client ? [client.certificate] : [],
       clientKey: client?.key,
+      ...(protocol && { applicationLayerProtocolNegotiation: protocol }),
     });
     Object.defineProperty(this.certificateManager, "verify", {
       value(chain: Uint8Array[]): boolean {

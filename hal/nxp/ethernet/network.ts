@@ -25,7 +25,7 @@ class Socket implements Connection {
     this.#socket = socket;
     if (socket < 0 || !tls) return;
     try {
-      stack.secure(socket, tls.protocol ?? "", nowSeconds);
+      stack.secure(socket, tls.name ?? host, tls.protocol ?? "", nowSeconds);
       for (const authority of tls.authorities) stack.trust(socket, authority);
       if (tls.client) stack.identify(socket, tls.client.certificate, tls.client.key);
     } catch (error) {

@@ -25,7 +25,7 @@ export interface NativeStack {
   /** Gives a socket, or a failure. It connects at the next `poll`, and until then can be made secure. */
   open(host: string, port: number): Count;
   /** With a `nowSeconds` of 0, dates are not checked. */
-  secure(socket: number, protocol: string, nowSeconds: number): void;
+  secure(socket: number, name: string, protocol: string, nowSeconds: number): void;
   trust(socket: number, certificate: Uint8Array): void;
   identify(socket: number, certificate: Uint8Array, key: Uint8Array): void;
   isOpen(socket: number): boolean;
@@ -52,17 +52,17 @@ const FAILURES: readonly string[] = Object.freeze([
   NO_MEMORY,
   "there is no route to the server",
 ]);
-const TLS_FAILURES: Readonly<Record<number, string>> = Object.freeze({
-  10368: NO_MEMORY,
-  16256: NO_MEMORY,
-  19840: NO_MEMORY,
-  27136: "the device's certificate is too large for TLS",
-  28288: "the server does not speak TLS 1.2",
-  29056: "a TLS record was damaged",
-  29312: "the server closed the connection",
-  30592: "the server refused the TLS session: check the device's certificate",
-  32512: NO_MEMORY,
-});
+const UNUSABLE = "a certificate or a key is damaged, or is not RSA, P-256 or P-384";
+/** By the codes of Mbed TLS's upper layers. */
+const TLS_FAILURES: readonly (readonly [cause: string, ...codes: number[]])[] = Object.freeze([
+  [NO_MEMORY, 0x2880, 0x3f80, 0x4d80, 0x7f00],
+  [UNUSABLE, 0x2180, 0x2600, 0x3a00, 0x3b00, 0x3c80, 0x3d00, 0x4e80],
+  ["the device's certificate is too large for TLS", 0x6a00],
+  ["the server does not speak TLS 1.2", 0x6e80, 0x7200],
+  ["a TLS record was damaged", 0x7180],
+  ["the server closed the connection", 0x7280],
+  ["the server refused the TLS session: check the port, and the device's certificate", 0x7780],
+]);
 const VERIFY_FAILED = -0x2700;
 const [EXPIRED, WRONG_NAME, NOT_TRUSTED, FUTURE] = [0x1, 0x4, 0x8, 0x200];
 
@@ -71,7 +71,7 @@ export function causeOf(failure: number, verdict: number): string {
     // A code of Mbed TLS may be the sum of its layer's and a lower one's.
     return (
       FAILURES[-2 - failure] ??
-      TLS_FAILURES[-failure & 0x7f80] ??
+      TLS_FAILURES.find((row) => row.includes(-failure & 0x7f80))?.[0] ??
       `TLS failed: Mbed TLS error -0x${(-failure).toString(16)}`
     );
   }

@@ -117,8 +117,9 @@ export class Jobs {
   }
 
   /** Does not wait for the reply. */
-  *reportProgress({ id }: Job, percent: number): Task {
-    const update = { status: "IN_PROGRESS", statusDetails: { receive: `${percent}/100` }, clientToken: "progress" };
+  *reportProgress({ id, executionNumber }: Job, percent: number): Task {
+    const statusDetails = { receive: `${percent}/100` };
+    const update = { status: "IN_PROGRESS", statusDetails, executionNumber, clientToken: "progress" };
     yield* this.#session.mqtt.publish(`${this.#prefix}${id}/update`, encodeJson(update), 0);
   }
 

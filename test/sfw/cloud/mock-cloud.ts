@@ -88,11 +88,17 @@ export class MockCloud {
     this.clock = bench.mock.clock;
     const network = new MockNetwork(this.clock, conditions);
     const client = this.access.vendor === "aws" ? Uint8Array.of(4, 5, 6) : undefined;
+    const port = access?.port ?? this.access.port;
     network.servers.push(
       {
         host: BROKER,
-        port: 8883,
-        tls: { name: BROKER, authority: AUTHORITY, client },
+        port,
+        tls: {
+          name: BROKER,
+          authority: AUTHORITY,
+          client,
+          protocol: client && port === 443 ? "x-amzn-mqtt-ca" : undefined,
+        },
         accept: (peer) => this.#broker(peer),
       },
       { host: STORE, port: 443, tls: { name: STORE, authority: AUTHORITY }, accept: (peer) => this.#fileServer(peer) },

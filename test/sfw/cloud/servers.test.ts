@@ -1,5 +1,6 @@
 // Servers that answer badly, or only unusually.
 import { describe, expect, it } from "vitest";
+import { makeImage, PASSING } from "../../support/rig.js";
 import { scene, UPDATE, UPDATED } from "./support.js";
 
 const bytes = (text) => new Uint8Array(Buffer.from(text, "latin1"));
@@ -21,8 +22,8 @@ const chunked = ({ status, headers, body }) =>
   ]);
 
 describe.each(["aws", "aliyun"])("%s's file store", (vendor) => {
-  function fetchFrom(alter) {
-    const { cloud, run } = scene({ vendor, protocol: "https" });
+  function fetchFrom(alter, file) {
+    const { cloud, run } = scene({ vendor, protocol: "https", file });
     cloud.alterResponse = alter(cloud);
     return { cloud, ...run() };
   }
@@ -41,10 +42,13 @@ describe.each(["aws", "aliyun"])("%s's file store", (vendor) => {
   });
 
   it("asks for a new URL when one expires, and goes on from the same byte", () => {
-    const { story, cloud } = fetchFrom((cloud) => (response) => {
-      cloud.now = 4_000_000;
-      return response;
-    });
+    const { story, cloud } = fetchFrom(
+      (cloud) => (response) => {
+        cloud.now = 4_000_000;
+        return response;
+      },
+      makeImage("1.1", { application: PASSING, size: 150_000 }),
+    );
     expect(story).toEqual(UPDATED);
     const [, expired, renewed] = cloud.requests;
     expect([renewed.range, renewed.target === expired.target]).toEqual([expired.range, false]);

@@ -39,6 +39,8 @@ export const HOST_MODULES: ReadonlyMap<string, Export> = new Map([
   ["embedded:io/digital", ["digital", "Digital"]],
   ["embedded:io/i2c", ["i2c", "I2C"]],
   ["embedded:io/smbus", ["smbus", "SMBus"]],
+  ["embedded:io/socket/tcp", ["socket", "TCP"]],
+  ["embedded:io/socket/tcp/tls", ["socket", "TLS"]],
   ["embedded:io/system", ["timer", "System"]],
   ["embedded:provider/builtin", ["device", "device"]],
   ["embedded:storage/flash", ["partitions", "partitions"]],
@@ -79,6 +81,10 @@ const exportsOf = (modules: readonly string[]): Export[] => modules.map((name) =
 
 export function needsPins({ parts, modules }: Linkage): boolean {
   return [...parts, ...exportsOf(modules)].some(([file]) => ["device", "digital", "i2c", "smbus"].includes(file));
+}
+
+export function needsNetwork({ modules }: Linkage): boolean {
+  return exportsOf(modules).some(([file]) => file === "socket");
 }
 
 /** The source of a module whose default export is an `OpenApplication`. */

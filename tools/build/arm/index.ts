@@ -11,6 +11,7 @@ import { BytecodeCompiler } from "../../../engine/build/compile.js";
 import { Refusal } from "../../../hal/refusal.js";
 import type { IspOptions } from "../../../sbl/isp/options.js";
 import { provisioningSegment } from "../../cloud/provisions.js";
+import { checkEthernet } from "../../config/features.js";
 import { UsageError } from "../../errors.js";
 import { encodeIntelHex } from "../../image/intel-hex.js";
 import { trustedKeyOf } from "../../image/keys.js";
@@ -62,6 +63,7 @@ export async function buildArm(options: ArmBuildOptions): Promise<ArmBuild> {
     throw new UsageError("a bytecode-only image has SBL's stack: it cannot set one");
   const application = await bundleApplication(options.application ?? DEMO_APPLICATION, edition);
   if (isOnline(board, application)) {
+    checkEthernet(board);
     if (edition === "sbl")
       throw new UsageError(
         "SBL's engine has no network, so a bytecode-only image cannot use one: build with --no-bytecode",
@@ -105,7 +107,7 @@ export async function buildArm(options: ArmBuildOptions): Promise<ArmBuild> {
       `factory.bin: SBL and the signed SFW${options.provisions ? ", with one device's secrets" : ""}, ${bytes.length} bytes`,
     );
   }
-  report.push(...writeBuild(out, files));
+  report.push(...writeBuild(out, files, options.provisions ? ["factory.bin", "factory.hex"] : []));
   return { report, sbl: sbl?.native, sfw: sfw.native };
 }
 

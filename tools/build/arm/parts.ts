@@ -54,8 +54,8 @@ interface Linked {
 }
 
 /** Whether SFW has Ethernet, lwIP and Mbed TLS. */
-export function isOnline({ clouds = [] }: Board, _application: BundledApplication): boolean {
-  return clouds.length > 0;
+export function isOnline({ clouds = [] }: Board, { needsNetwork }: BundledApplication): boolean {
+  return clouds.length > 0 || needsNetwork;
 }
 
 export class PartMaker {

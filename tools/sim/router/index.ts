@@ -22,6 +22,8 @@ export interface RouterOptions {
 export class Router implements Cable {
   /** By the board's time: when TCP last began a connection or carried data. */
   activeAt = 0;
+  /** Whether the board has ever sent a frame. */
+  hasHeard = false;
   readonly #options: RouterOptions;
   #slirp: Slirp;
   #waiting: Uint8Array[] = [];
@@ -37,6 +39,7 @@ export class Router implements Cable {
 
   send(bytes: Uint8Array): void {
     const frame = Buffer.from(bytes);
+    this.hasHeard = true;
     const { outside, date = Date.now } = this.#options;
     const type = frame.readUInt16BE(12);
     if (type === ARP) this.#slirp.input(frame);
