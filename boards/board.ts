@@ -46,6 +46,10 @@ export interface Board extends BoardFacts {
   readonly driverFile?: string;
   /** A choice of the product: SBL and SFW ask the boot ROM whether an image is trusted, and hold no keys. */
   readonly romVerify?: boolean;
+  /** Whether SFW takes packages. By default it does where it has its own engine. */
+  readonly packages?: boolean;
+  /** Whether SFW takes encrypted updates. */
+  readonly decrypts?: boolean;
   /** What tells a user's product from others on the same board. */
   readonly product?: Pick<Target, "vid" | "cid" | "isStrict">;
 }

@@ -7,7 +7,7 @@ import type { Device } from "./device.js";
 import { verifyEncrypted, verifyPlain } from "./encrypted-image.js";
 import { flashSource } from "./flash-io.js";
 import { imageCapacity, type Slot, slotOffset } from "./flash-map.js";
-import { FLAG_ROM_FIXED, type Image, parseImage } from "./image.js";
+import { FLAG_ROM_FIXED, FLAGS_ENCRYPTED, type Image, parseImage } from "./image.js";
 import { checkLinkAddress, readTarget } from "./image-target.js";
 import { DESCRIPTOR_LENGTH, parseDescriptor } from "./payload.js";
 import { type BootRecord, IMAGE_ID_LENGTH } from "./record.js";
@@ -94,10 +94,11 @@ export function* admitImage(
 }
 
 function checkKind({ hal, map }: Device, { flags, loadAddress }: Image): void {
-  if ((flags & ~FLAG_ROM_FIXED) !== 0) {
-    throw new Refusal(`unsupported image: flags ${hex(flags)} mark it encrypted, compressed, for RAM or not bootable`);
+  // An image that came encrypted keeps its flag, and has passed its hash only because it is in the clear now.
+  if ((flags & ~(FLAG_ROM_FIXED | FLAGS_ENCRYPTED)) !== 0) {
+    throw new Refusal(`unsupported image: flags ${hex(flags)} mark it packed, compressed, for RAM or not bootable`);
   }
-  if (flags === FLAG_ROM_FIXED && loadAddress !== map.slot1 && loadAddress !== hal.flash.geometry.base + map.slot1) {
+  if (flags & FLAG_ROM_FIXED && loadAddress !== map.slot1 && loadAddress !== hal.flash.geometry.base + map.slot1) {
     throw new Refusal(`unsupported image: it is built for ${hex(loadAddress)}, and images run at ${hex(map.slot1)}`);
   }
 }

@@ -5,7 +5,7 @@ import { type ByteSource, readBytes } from "../hal/byte-source.js";
 import { Refusal } from "../hal/refusal.js";
 import type { Task } from "../hal/task.js";
 import type { Device } from "./device.js";
-import { type Image, KEY_CONTEXT_OFFSET, type Tlv } from "./image.js";
+import { FLAGS_ENCRYPTED, type Image, KEY_CONTEXT_OFFSET, type Tlv } from "./image.js";
 import { type Kernels, verifySignature } from "./signature.js";
 import { HashMismatch, MAX_VALUE_LENGTH, verifyHash, verifySigner } from "./verify.js";
 
@@ -13,8 +13,6 @@ export const TLV_SEAL_HASH = 0xa0;
 export const TLV_SEAL_SIGNATURE = 0xa1;
 /** "XSBE". It stands in for the image's magic in the seal's hash, so no seal passes for the signature of an image. */
 export const SEAL_MAGIC = 0x45425358;
-/** MCUboot's, for AES-128 and AES-256. */
-const FLAGS_ENCRYPTED = 0x0c;
 /** OTFAD's. */
 const MIN_CONTEXT_LENGTH = 0x40;
 
@@ -64,7 +62,7 @@ export function* verifyPlain(
   } catch (error) {
     if (!(error instanceof HashMismatch)) throw error;
     if (image.flags & FLAGS_ENCRYPTED) {
-      error.message = "encrypted image: SBL does not take imgtool's --encrypt; use xsboot secure encrypt";
+      error.message = "hash mismatch: the image is damaged, or still encrypted, which takes the device's key to undo";
     } else if (yield* verifySealHash(kernels, source, image, buffer)) {
       error.message = `encrypted image: it is intact, but ${remedy}`;
     } else if (contextIn(kernels, source, image, MIN_CONTEXT_LENGTH)) {

@@ -17,7 +17,8 @@ const ENTRY_HEAD_LENGTH = 4;
 const CRC_LENGTH = 4;
 const ROOM = 0x2000;
 
-/** The types of entry. 1 is kept for a key of the device's own. The rest are common/cloud-access.ts's. */
+/** The types of entry: the P-256 secret that updates are encrypted for, and then common/cloud-access.ts's. */
+export const DEVICE_KEY = 1;
 export const CLOUD_SETTINGS = 2;
 export const CLOUD_AUTHORITY = 3;
 export const CLOUD_CERTIFICATE = 4;

@@ -34,6 +34,10 @@ export function* verifySigner({ hal, keys, authority }: Device, source: ByteSour
   if (objection !== undefined) throw new Refusal(objection);
 }
 
+export function isSignature(type: number): boolean {
+  return type === TLV_RSA2048 || type === TLV_RSA3072 || type === TLV_ECDSA || type === TLV_ED25519;
+}
+
 /** Throws a Refusal unless one of `keys` signed the digest that the image claims. Returns that key. */
 export function* verifySignatures(
   kernels: Kernels,
@@ -50,7 +54,7 @@ export function* verifySignatures(
       const value = readBytes(source, offset, length);
       const keyHash = type === TLV_KEY_HASH ? value : sha256(kernels, value);
       key = keys.find((candidate) => kernels.bytes.equal(candidate.hash, keyHash));
-    } else if (type === TLV_RSA2048 || type === TLV_RSA3072 || type === TLV_ECDSA || type === TLV_ED25519) {
+    } else if (isSignature(type)) {
       const signature = readBytes(source, offset, length);
       if (key && type === signatureTlvType(key) && verifySignature(kernels, key, image.digest, signature)) return key;
       problem = key

@@ -9,6 +9,11 @@ export function bufferSource(bytes: Uint8Array): ByteSource {
   return { size: bytes.length, read: (offset, into) => into.set(bytes.subarray(offset, offset + into.length)) };
 }
 
+/** What follows `start`. */
+export function sourceFrom(source: ByteSource, start: number): ByteSource {
+  return { size: source.size - start, read: (offset, into) => source.read(start + offset, into) };
+}
+
 export function readBytes(source: ByteSource, offset: number, length: number): Uint8Array {
   const bytes = new Uint8Array(length);
   source.read(offset, bytes);

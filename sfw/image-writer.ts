@@ -8,6 +8,8 @@ export interface ImageWriter {
   write(data: Uint8Array): void;
   /** Writes what is still buffered. Call it also to give an image up. */
   close(): void;
+  /** From here on, the slot is as it was. */
+  readonly erasedEnd: number;
 }
 
 /** Erases each sector only when the image reaches it. The first `written` bytes, whole sectors, are there already. */
@@ -31,6 +33,9 @@ export function openSlotWriter(
   }
 
   return {
+    get erasedEnd() {
+      return Math.ceil(written / sectorSize) * sectorSize;
+    },
     write(data) {
       if (!isOpen) throw new Error("the image writer is closed");
       if (written + buffered + data.length > capacity) {

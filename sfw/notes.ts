@@ -1,6 +1,6 @@
 // What SFW keeps in flash for later boots and other images: the last failure, and how the last candidate has fared.
-// The body:  0 the failed image's id   8 the message's length   9 the message   220 kind   221 the candidate's outcome
-//            222 how often it was staged   223 its dealings with a cloud
+// The body:  0 the failed image's id   8 the message's length   9 the message   208 a receipt   220 kind
+//            221 the candidate's outcome   222 how often it was staged   223 its dealings with a cloud
 //            224 the failed image's version   232 the candidate's id
 import { decodeText, encodeText } from "../common/ascii.js";
 import { FAILURE_KINDS, type FailureKind } from "../common/boot-state.js";
@@ -13,6 +13,7 @@ import { type RecordKind, readSealed, writeSealed } from "./sealed-record.js";
 
 const NOTE: RecordKind = Object.freeze({ magic: 0x4e425358, length: 256 }); // "XSBN"
 const TEXT_OFFSET = IMAGE_ID_LENGTH + 1;
+const RECEIPT_OFFSET = 208;
 const KIND_OFFSET = 220;
 const OUTCOME_OFFSET = 221;
 const COUNT_OFFSET = 222;
@@ -41,6 +42,8 @@ export interface Attempts {
 export interface Notes {
   readonly failure?: FailureNote;
   readonly attempts?: Attempts;
+  /** Ties a cloud's wrapped file to the image that came out of it. */
+  readonly receipt?: Uint8Array;
 }
 
 /** A sector that the mode has no use for, and that a change of image therefore leaves alone. */
@@ -67,18 +70,19 @@ export function readNotes(device: Device): Notes {
   return {
     failure: device.hal.bytes.isFilled(id, 0) ? undefined : failure,
     attempts: attempts.count > 0 ? attempts : undefined,
+    receipt: textEnd > RECEIPT_OFFSET ? undefined : body.subarray(RECEIPT_OFFSET, KIND_OFFSET),
   };
 }
 
 /** The message as it reads back from the flash. */
 export function storedMessage(message: string): string {
-  return decodeText(encodeText(printable(message)).subarray(0, KIND_OFFSET - TEXT_OFFSET));
+  return decodeText(encodeText(printable(message)).subarray(0, RECEIPT_OFFSET - TEXT_OFFSET));
 }
 
 /** Returns false if the flash did not take them. Notes are only aids, so that stops nothing else. */
 export function changeNotes(device: Device, changes: Notes): boolean {
   try {
-    const { failure, attempts } = { ...readNotes(device), ...changes };
+    const { failure, attempts, receipt } = { ...readNotes(device), ...changes };
     eraseSector(device.hal, notesOffset(device));
     writeSealed(device.hal, notesOffset(device), NOTE, (body) => {
       if (failure) {
@@ -89,6 +93,7 @@ export function changeNotes(device: Device, changes: Notes): boolean {
         body[KIND_OFFSET] = FAILURE_KINDS.indexOf(failure.kind);
         body.set(encodeVersion(failure.version), VERSION_OFFSET);
       }
+      if (receipt) body.set(receipt, RECEIPT_OFFSET);
       if (attempts) {
         body[OUTCOME_OFFSET] = OUTCOMES.indexOf(attempts.outcome);
         body[COUNT_OFFSET] = attempts.count;

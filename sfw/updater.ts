@@ -15,17 +15,18 @@ import { announce } from "../common/events.js";
 import { markConfirmed, markStaged, readFlags } from "../common/flags.js";
 import { BUFFER_LENGTH } from "../common/flash-io.js";
 import { otherSlot, type Slot, slotOffset } from "../common/flash-map.js";
-import type { Image } from "../common/image.js";
+import { HEADER_LENGTH, type Image, parseHeader } from "../common/image.js";
 import { readTarget } from "../common/image-target.js";
 import { RecordLog } from "../common/record-log.js";
 import { type Target, unmetDependency } from "../common/target.js";
 import { UPDATE_TYPES, type UpdateOrigin } from "../common/trailer.js";
 import { compareVersions, formatVersion, type Version } from "../common/version.js";
-import type { ByteSource } from "../hal/byte-source.js";
+import { type ByteSource, readBytes } from "../hal/byte-source.js";
 import { Refusal } from "../hal/refusal.js";
 import type { Task } from "../hal/task.js";
 import { noteAttempt, reasonToBar } from "./attempts.js";
 import { type ImageWriter, openSlotWriter } from "./image-writer.js";
+import { isWrapped, unwrap } from "./unwrap/index.js";
 
 export interface StageOptions {
   /** Skips the trial: the image is never reverted, whatever it does. */
@@ -89,11 +90,15 @@ export class Updater {
     if (problem) throw new Refusal(problem);
   }
 
-  /** Checks the image where it is, so that a bad one costs no erase; then writes and enables it. Reset afterwards. */
-  *install(source: ByteSource, options?: StageOptions): Task<Version> {
+  /**
+   * Checks the image where it is, so that a bad one costs no erase; then writes and enables it. Reset afterwards.
+   * The file may be a package, or encrypted.
+   */
+  *install(file: ByteSource, options?: StageOptions): Task<Version> {
     this.#claim();
     try {
       const buffer = new Uint8Array(BUFFER_LENGTH);
+      const source = yield* this.#open(file, buffer);
       const { size } = yield* this.#check(source, buffer);
       const writer = this.#openWriter(() => {});
       for (let offset = 0; offset < size; offset += buffer.length) {
@@ -155,6 +160,14 @@ export class Updater {
   #openWriter(onClose: () => void, offset = 0): ImageWriter {
     const device = this.#device;
     return openSlotWriter(device.hal, slotOffset(device.map, this.#idleSlot), slotCapacity(device), onClose, offset);
+  }
+
+  *#open(file: ByteSource, buffer: Uint8Array): Task<ByteSource> {
+    const header = file.size < HEADER_LENGTH ? undefined : parseHeader(readBytes(file, 0, HEADER_LENGTH));
+    if (!header || !isWrapped(header)) return file;
+    // A disk that stays in is then turned down at once, and for the right reason.
+    this.checkVersion(header.version);
+    return yield* unwrap(this.#device, file, buffer);
   }
 
   *#check(source: ByteSource, buffer: Uint8Array): Task<Image> {

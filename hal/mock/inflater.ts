@@ -5,7 +5,7 @@ import { type Inflater, WINDOW_BITS } from "../inflater.js";
 export function portableInflater(): Inflater {
   const stream = new ZStream();
   return {
-    start: () => void zlibInflateInit2(stream, -WINDOW_BITS),
+    start: () => zlibInflateInit2(stream, -WINDOW_BITS) === Z_OK,
     step(input, output, counts) {
       Object.assign(stream, { input, next_in: 0, avail_in: input.length });
       Object.assign(stream, { output, next_out: 0, avail_out: output.length });

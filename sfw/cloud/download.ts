@@ -1,15 +1,17 @@
 import type { Device } from "../../common/device.js";
-import { parseHeader } from "../../common/image.js";
+import { HEADER_LENGTH, type ImageHeader, parseHeader } from "../../common/image.js";
 import { sha256 } from "../../common/signature.js";
-import { decodeTarget, TARGET_LENGTH, TARGET_OFFSET } from "../../common/target.js";
-import type { ByteSource } from "../../hal/byte-source.js";
+import { decodeTarget, TARGET_OFFSET } from "../../common/target.js";
+import { type ByteSource, readBytes, sourceFrom } from "../../hal/byte-source.js";
 import { messageOf, Refusal } from "../../hal/refusal.js";
 import type { Task } from "../../hal/task.js";
 import type { ImageWriter } from "../image-writer.js";
+import { checkWrapping, isWrapped, WRAPPING_LENGTH } from "../unwrap/index.js";
 import type { Updater } from "../updater.js";
 import { Failure } from "./failure.js";
 import { FILE_ID_LENGTH, Journal } from "./journal.js";
 import { type OfferedFile, scan } from "./offered-file.js";
+import { placeOfWrapped, unwrapInPlace } from "./unwrapping.js";
 
 /** What the updater or the flash threw, as the end of the update. */
 export function asFailure(error: unknown): Failure {
@@ -23,10 +25,14 @@ export class Download {
   /** How much of the file is there, and how much of that has come since this object was made. */
   offset = 0;
   fetched = 0;
+  /** Where in the slot the file goes, if it is a package or encrypted. Known once its header is. */
+  wrappedAt: number | undefined;
+  /** The slot has the image that came out of the file, in place of the file. */
+  isUnwrapped = false;
   readonly #device: Device;
   readonly #updater: Updater;
   readonly #journal: Journal;
-  /** As far as it tells whom the image is for. */
+  /** As far as it tells whom the image is for, and what it takes to unwrap. */
   readonly #header: Uint8Array;
   #writer: ImageWriter;
   #crc = 0;
@@ -34,7 +40,7 @@ export class Download {
   constructor(device: Device, updater: Updater, file: OfferedFile) {
     this.file = file;
     this.size = file.size;
-    this.#header = new Uint8Array(Math.min(TARGET_OFFSET + TARGET_LENGTH, file.size));
+    this.#header = new Uint8Array(Math.min(WRAPPING_LENGTH, file.size));
     this.#device = device;
     this.#updater = updater;
     this.#journal = new Journal(device, sha256(device.hal, file.seal).subarray(0, FILE_ID_LENGTH), file.size);
@@ -46,15 +52,17 @@ export class Download {
     const { bytes } = this.#device.hal;
     const progress = yield* this.#journal.find();
     if (!progress || progress.offset > this.size) return;
-    let crc = 0;
-    yield* scan(slot, progress.offset, (piece) => {
-      crc = bytes.crc32(piece, crc);
-    });
-    if (crc !== progress.crc) return;
-    this.#crc = crc;
-    this.offset = progress.offset;
-    this.#writer.close();
-    this.#writer = this.#updater.openImage(this.offset);
+    for (const place of [0, placeOfWrapped(this.#device, this.size)]) {
+      let crc = 0;
+      const stored = sourceFrom(slot, place);
+      yield* scan(stored, progress.offset, (piece) => {
+        crc = bytes.crc32(piece, crc);
+      });
+      if (crc !== progress.crc) continue;
+      this.#crc = crc;
+      this.offset = progress.offset;
+      return this.#moveWriter(parseHeader(readBytes(stored, 0, HEADER_LENGTH)));
+    }
   }
 
   /** Takes the file's bytes from `position`, which is at most `offset`. Those that it has already are passed over. */
@@ -75,6 +83,18 @@ export class Download {
     this.#writer = this.#updater.openImage();
   }
 
+  /** Leaves the image at the start of the slot. Other updates are still kept out. */
+  *unwrap(): Task {
+    this.#writer.close();
+    try {
+      yield* unwrapInPlace(this.#device, this.#updater, this.file);
+      this.wrappedAt = undefined;
+      this.isUnwrapped = true;
+    } finally {
+      this.#writer = this.#updater.openImage();
+    }
+  }
+
   /** Makes the next download of this file start from its beginning. */
   forget(): void {
     this.#journal.clear();
@@ -90,16 +110,24 @@ export class Download {
     this.#header.set(piece, this.offset);
     this.offset += piece.length;
     if (this.offset === this.#header.length) {
-      const { version } = parseHeader(this.#header);
-      this.file.checkVersion?.(version);
-      this.#updater.checkVersion(version);
+      const header = parseHeader(this.#header);
+      this.file.checkVersion?.(header.version);
+      this.#updater.checkVersion(header.version);
       const target = decodeTarget(this.#header.subarray(TARGET_OFFSET));
       if (target) this.#updater.checkTarget(target);
+      checkWrapping(this.#device, this.#header);
       this.#journal.clear();
       this.offset = 0;
+      this.#moveWriter(header);
       this.#program(this.#header);
     }
     return data.subarray(piece.length);
+  }
+
+  #moveWriter(header: ImageHeader): void {
+    this.wrappedAt = isWrapped(header) ? placeOfWrapped(this.#device, this.size) : undefined;
+    this.#writer.close();
+    this.#writer = this.#updater.openImage((this.wrappedAt ?? 0) + this.offset);
   }
 
   #program(data: Uint8Array): void {

@@ -6,21 +6,25 @@
 //   the idle slot            one that did not reach the cloud  failure, once; the next offer tries it again
 //   the idle slot            else downloaded: it is staged     that the trial follows
 //   neither                  downloaded, from where it was     its progress
+//
+// A package or an encrypted file counts as being where its image is (unwrapping.ts).
 import { imageId, readImage, runningSlot, slotCapacity, slotSource } from "../../common/admission.js";
 import type { Device } from "../../common/device.js";
 import { otherSlot } from "../../common/flash-map.js";
 import { HEADER_LENGTH, type Image } from "../../common/image.js";
 import type { UpdateOrigin } from "../../common/trailer.js";
 import { compareVersions, formatVersion } from "../../common/version.js";
-import type { ByteSource } from "../../hal/byte-source.js";
+import { type ByteSource, sourceFrom } from "../../hal/byte-source.js";
 import { Refusal } from "../../hal/refusal.js";
 import type { Task } from "../../hal/task.js";
 import { reasonToBar } from "../attempts.js";
+import { isWrapped } from "../unwrap/index.js";
 import type { Updater } from "../updater.js";
 import { asFailure, Download } from "./download.js";
 import { Failure } from "./failure.js";
 import { type OfferedFile, startsWithFile } from "./offered-file.js";
 import { takeUnreported } from "./trial.js";
+import { holdsUnwrapped } from "./unwrapping.js";
 
 /** The vendor's part. What these throw passes through. */
 export interface Delivery {
@@ -82,11 +86,14 @@ export class Installer {
     }
   }
 
-  *#holds(slot: ByteSource, file: OfferedFile): Task<boolean> {
+  /** In which form a slot has the file, if it does. */
+  *#holds(slot: ByteSource, file: OfferedFile): Task<"plain" | "unwrapped" | undefined> {
     try {
-      return readImage(this.#device, slot).size === file.size && (yield* startsWithFile(slot, file));
+      if (yield* holdsUnwrapped(this.#device, slot, file)) return "unwrapped";
+      const image = readImage(this.#device, slot);
+      return image.size === file.size && !isWrapped(image) && (yield* startsWithFile(slot, file)) ? "plain" : undefined;
     } catch (error) {
-      if (error instanceof Refusal) return false;
+      if (error instanceof Refusal) return undefined;
       throw error;
     }
   }
@@ -99,7 +106,9 @@ export class Installer {
     if (file.size < HEADER_LENGTH) throw new Failure("offer", `not a signed image: it has only ${file.size} bytes`);
     const download = new Download(this.#device, this.#updater, file);
     this.download = download;
-    if (yield* this.#holds(this.#idle, file)) download.offset = file.size;
+    const form = yield* this.#holds(this.#idle, file);
+    download.isUnwrapped = form === "unwrapped";
+    if (form) download.offset = file.size;
     else yield* download.resume(this.#idle);
     return download;
   }
@@ -108,13 +117,14 @@ export class Installer {
     const device = this.#device;
     const { file } = download;
     download.flush();
-    if (!(yield* startsWithFile(this.#idle, file))) {
+    if (!download.isUnwrapped && !(yield* startsWithFile(sourceFrom(this.#idle, download.wrappedAt ?? 0), file))) {
       download.forget();
       throw new Failure("check", file.mismatch);
     }
+    if (download.wrappedAt !== undefined) yield* download.unwrap();
     const image = readImage(device, this.#idle);
     // A swap leaves padding behind, and the slots could then not tell what became of the file.
-    if (image.size !== file.size)
+    if (!download.isUnwrapped && image.size !== file.size)
       throw new Failure("image", "the file is longer than its image: sign it without --pad");
     file.checkVersion?.(image.version);
     const id = imageId(device, this.#idle, image);

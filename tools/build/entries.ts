@@ -21,9 +21,11 @@ export interface Entry {
 export interface Sources {
   readonly drives: readonly DriveKind[];
   readonly clouds?: readonly CloudVendor[];
+  readonly packages?: boolean;
+  readonly decrypts?: boolean;
 }
 
-export function sourceFeatures({ drives, clouds = [] }: Sources): Entry["features"] {
+export function sourceFeatures({ drives, clouds = [], packages, decrypts }: Sources): Entry["features"] {
   const [UDISK, SD] = [drives.includes("udisk"), drives.includes("sd")];
   return {
     ETHERNET: false,
@@ -32,6 +34,8 @@ export function sourceFeatures({ drives, clouds = [] }: Sources): Entry["feature
     DISKS: UDISK || SD,
     AWS: clouds.includes("aws"),
     ALIYUN: clouds.includes("aliyun"),
+    PACKAGES: packages,
+    DECRYPTION: decrypts,
   };
 }
 

@@ -17,7 +17,11 @@ export async function buildSimPayload(
   const payloadOf = await bundleEntry({
     file: "tools/sim/payload-entry.ts",
     product: { drives: sources.drives },
-    features: sourceFeatures(sources),
+    features: sourceFeatures({
+      ...sources,
+      packages: like?.board.packages ?? edition === "full",
+      decrypts: like?.board.decrypts,
+    }),
     runtime,
   });
   // The application comes last, since all that follows a line comment is taken for its source.

@@ -3,6 +3,7 @@ import type { Board } from "../../boards/board.js";
 import { targetOf } from "../../boards/identity.js";
 import type { CloudAccess, CloudVendor } from "../../common/cloud-access.js";
 import { imageCapacity, type Mode } from "../../common/flash-map.js";
+import type { Provision } from "../../common/provisioning.js";
 import { formatVersion, type Version } from "../../common/version.js";
 import type { DriveKind } from "../../hal/drive.js";
 import { Refusal } from "../../hal/refusal.js";
@@ -11,9 +12,10 @@ import { factoryImage } from "../build/arm/factory.js";
 import { writeBuild } from "../build/output-folder.js";
 import type { Release } from "../build/release.js";
 import { buildSimPayload } from "../build/sim.js";
-import { cloudProvisions } from "../cloud/provisions.js";
+import { cloudProvisions, provisioningSegment } from "../cloud/provisions.js";
 import type { ConfiguredCloud } from "../cloud/settings.js";
 import { UsageError } from "../errors.js";
+import { deviceKeyProvision, loadDeviceKey } from "../image/encrypt.js";
 import { describeTrust, distinctKeys, type KeyType, keyTypeOf, loadKeys, trustedKeyOf } from "../image/keys.js";
 import { parseVersion } from "../image/sign.js";
 import { parseProductIds, withTarget } from "../image/target.js";
@@ -65,6 +67,8 @@ interface BuildFlags extends RomFlags, EngineFlags, IspFlags {
   readonly sources?: readonly Source[];
   readonly cloud?: string | true;
   readonly configuredCloud?: ConfiguredCloud;
+  readonly packages?: boolean;
+  readonly deviceKey?: string;
   readonly encryptedXip?: boolean;
   readonly bytecode?: boolean;
   readonly stack?: number;
@@ -107,6 +111,9 @@ export function addBuildCommand(program: Command): void {
       "--cloud [file]",
       "arm: take updates from the cloud of these settings, or of the configuration; factory.bin gets the credentials",
     )
+    .option("--packages", "SFW takes what xsboot pack makes (the default, but for a bytecode-only SFW)")
+    .option("--no-packages", "leave that out")
+    .option("--device-key <file>", "SFW takes encrypted updates; if this P-256 key is private, factory.bin gets it")
     .option("--encrypted-xip", "arm: for a part that decrypts its flash; --kek implies it, and PRINCE needs none")
     .option("--bytecode", "arm: a small SFW that runs on SBL's engine")
     .option("--stack <kib>", "the stack of SFW's own engine, from 16 to 1024", wholeNumber(16, 1024))
@@ -146,6 +153,8 @@ async function build(flags: BuildFlags): Promise<void> {
     clouds,
     encryptedXip: flags.encryptedXip || flags.kek !== undefined,
     romVerify: flags.romVerify,
+    packages: flags.packages,
+    decrypts: flags.deviceKey !== undefined,
     product: productOf(flags),
   };
   const keys = await loadKeys(flags.key ?? []);
@@ -156,7 +165,8 @@ async function build(flags: BuildFlags): Promise<void> {
   const signer = await signerOf(board, flags);
   const by = board.romVerify && !standalone ? signer && { signer } : key && { key };
   const release = by && { ...by, version, securityCounter, ...(await encryptionOf(board, flags)) };
-  if (flags.target === "sim") await buildForSimulator({ ...flags, board }, mode, clouds, release, signer);
+  const provisions = await provisionsOf(flags, access);
+  if (flags.target === "sim") await buildForSimulator({ ...flags, board }, mode, clouds, release, signer, provisions);
   else {
     const { buildArm } = await import("../build/arm/index.js");
     const { app: application, out, bytecode, stack } = flags;
@@ -174,7 +184,7 @@ async function build(flags: BuildFlags): Promise<void> {
       stack,
       standalone,
     };
-    const work = buildArm({ ...options, factory: release, signer, provisions: access && cloudProvisions(access) });
+    const work = buildArm({ ...options, factory: release, signer, provisions });
     for (const line of (await showingTime("Building; the first time, it compiles the engine", work)).report)
       printLine(line);
   }
@@ -186,6 +196,7 @@ async function build(flags: BuildFlags): Promise<void> {
   if (!standalone && !board.romVerify) for (const line of describeTrust(flags.key ?? [], keys)) printLine(line);
   const needed = board.romVerify ? "--rom-keys" : "a private --key";
   if (!release && !standalone) printLine(`No newapp.bin or factory.bin: it takes ${needed} to sign them.`);
+  if (release && board.decrypts) printLine("newapp.bin is in the clear: xsboot pack --encrypt makes it private.");
 }
 
 /** The configuration's cloud counts if `--cloud` or `sources` asks for it. */
@@ -197,6 +208,15 @@ async function accessOf({ cloud, configuredCloud, sources, target }: BuildFlags)
   const isListed = target === "arm" && configuredCloud && sources?.includes(configuredCloud.settings.vendor);
   const settings = typeof cloud === "string" ? cloud : (cloud || isListed) && configuredCloud;
   return settings ? (await import("../cloud/settings.js")).loadCloudAccess(settings) : undefined;
+}
+
+async function provisionsOf({ deviceKey }: BuildFlags, access?: CloudAccess): Promise<Provision[] | undefined> {
+  const key = deviceKey === undefined ? undefined : await loadDeviceKey(deviceKey);
+  const entries = [
+    ...(key?.type === "private" ? [deviceKeyProvision(key)] : []),
+    ...(access ? cloudProvisions(access) : []),
+  ];
+  return entries.length > 0 ? entries : undefined;
 }
 
 function productOf({ board: { product }, vid, cid, strict }: BuildFlags): Board["product"] {
@@ -225,6 +245,7 @@ async function buildForSimulator(
   clouds: readonly CloudVendor[],
   release?: Release,
   signer?: Signer,
+  provisions?: readonly Provision[],
 ): Promise<void> {
   const { board, app = DEMO_APPLICATION, out } = flags;
   if (flags.bytecode || flags.standalone) throw new UsageError("--bytecode and --standalone go with --target arm");
@@ -243,7 +264,8 @@ async function buildForSimulator(
     const { signBootloader, standInBootloader } = await import("../secure/boot-image.js");
     const standIn = signer || release.engine ? standInBootloader(board) : new Uint8Array();
     const sbl = factoryBootloader(board, signer ? signBootloader(board, standIn, signer) : standIn, image, release);
-    files.set("newapp.bin", image).set("factory.bin", factoryImage(board, mode, sbl, image).bytes);
+    const record = provisions && provisioningSegment(board, provisions);
+    files.set("newapp.bin", image).set("factory.bin", factoryImage(board, mode, sbl, image, record).bytes);
     report.push(`newapp.bin: signed as ${formatVersion(release.version)}; factory.bin: a flash dump that boots it`);
   }
   for (const line of [...report, ...writeBuild(out, files)]) printLine(line);

@@ -46,6 +46,7 @@ function flagsOf({ config, board, cloud, pathOf }: Project, command: string, giv
   const roots = { romKeys: pathIfAny(secureBoot.keys), root: secureBoot.root };
   const engine = xip.enabled === false ? {} : { kek: pathIfAny(xip.kek), scramble: xip.scramble, aesMode: xip.aesMode };
   const romVerify = !given.key && secureBoot.verifyApplications ? { romVerify: true, key: undefined } : {};
+  const deviceKey = pathIfAny(config.deviceKey);
   switch (command) {
     case "keygen":
       return { key, type: signature.type };
@@ -83,13 +84,17 @@ function flagsOf({ config, board, cloud, pathOf }: Project, command: string, giv
         target,
         sources,
         configuredCloud: cloud,
+        packages: config.packages,
+        deviceKey,
         stack: config.stack,
         isLikeBytecode: bytecode,
         signatureType: given.key ? undefined : signature.type,
       };
     }
     case "provision":
-      return { configuredCloud: cloud };
+      return { configuredCloud: cloud, deviceKey };
+    case "pack":
+      return { key: romVerify.romVerify ? undefined : key, encrypt: deviceKey };
     case "monitor":
       return { app: pathIfAny(config.app) };
     case "manifest":
@@ -97,7 +102,7 @@ function flagsOf({ config, board, cloud, pathOf }: Project, command: string, giv
     case "sim":
       return { ...device, ...(given.romVerify ? { key: undefined } : {}), ...ispRights, configuredCloud: cloud };
     case "verify":
-      return { ...device, ...(romVerify.romVerify && { key: undefined, romKeys: roots.romKeys }) };
+      return { ...device, deviceKey, ...(romVerify.romVerify && { key: undefined, romKeys: roots.romKeys }) };
     case "inspect":
       return { ...device, ...(given.romVerify ? { key: undefined } : {}) };
     case "secure keys":

@@ -8,6 +8,7 @@ import { cloudProvisions, provisioningSegment } from "../cloud/provisions.js";
 import { type ConfiguredCloud, loadCloudBatch } from "../cloud/settings.js";
 import { UsageError } from "../errors.js";
 import { OWNER_ONLY, writeOutput } from "../files.js";
+import { deviceKeyProvision, loadDeviceKey } from "../image/encrypt.js";
 import { encodeIntelHex } from "../image/intel-hex.js";
 import { provision } from "../isp/provision.js";
 import { printLine } from "../sim/report.js";
@@ -19,6 +20,7 @@ interface ProvisionFlags extends PortFlags {
   readonly board?: Board;
   readonly cloud?: string[];
   readonly configuredCloud?: ConfiguredCloud;
+  readonly deviceKey?: string;
   readonly out?: string;
   readonly wait: number;
 }
@@ -28,11 +30,15 @@ interface Recipient {
   readonly entries: readonly Provision[];
 }
 
+/** For one that has no cloud to name it. */
+const NAMELESS = "device";
+
 export function addProvisionCommand(program: Command): void {
   const command = program
     .command("provision")
     .description("give a device its own credentials, which no update touches: through SBL, or as a HEX file")
     .option("--cloud <files...>", "the settings of one device, or of each of a batch (default: the configuration's)")
+    .option("--device-key <file>", "the private key that updates are encrypted for (default: the configuration's)")
     .option("-o, --out <path>", "FILE.hex for one device, or a folder that gets NAME.hex for each")
     .addOption(boardOption());
   addPortOptions(command)
@@ -53,15 +59,18 @@ export function addProvisionCommand(program: Command): void {
     });
 }
 
-async function recipientsOf({ cloud, configuredCloud }: ProvisionFlags): Promise<Recipient[]> {
+async function recipientsOf({ cloud, configuredCloud, deviceKey }: ProvisionFlags): Promise<Recipient[]> {
   const sources = cloud ?? (configuredCloud ? [configuredCloud] : []);
-  if (sources.length === 0) throw new UsageError("give the device's settings with --cloud");
+  const shared = deviceKey === undefined ? [] : [deviceKeyProvision(await loadDeviceKey(deviceKey))];
+  if (sources.length + shared.length === 0)
+    throw new UsageError("give the device's --cloud, its --device-key, or both");
+  if (sources.length === 0) return [{ name: NAMELESS, entries: shared }];
   const recipients: Recipient[] = [];
   for (const source of sources) {
     for (const access of await loadCloudBatch(source)) {
       recipients.push({
         name: access.vendor === "aws" ? access.thing : access.deviceName,
-        entries: cloudProvisions(access),
+        entries: [...shared, ...cloudProvisions(access)],
       });
     }
   }
@@ -74,7 +83,7 @@ async function writeToDevice(flags: ProvisionFlags, recipients: readonly Recipie
   const [{ name, entries }] = recipients;
   printLine("Waiting for SBL: reset the board if it is running");
   await runOnDevice(flags, (client) => provision(client, entries), 1000 * flags.wait);
-  printLine(`The device is now ${name}`);
+  printLine(name === NAMELESS ? "The device has its key" : `The device is now ${name}`);
 }
 
 function writeFiles(board: Board | undefined, out: string, recipients: readonly Recipient[]): void {

@@ -2,14 +2,16 @@ import { createHash } from "node:crypto";
 import { resolve } from "node:path";
 import type { Command } from "commander";
 import { targetOf } from "../../boards/identity.js";
-import { FLAG_ROM_FIXED, HEADER_LENGTH, IMAGE_MAGIC } from "../../common/image.js";
+import { FLAG_ROM_FIXED, HEADER_LENGTH, IMAGE_MAGIC, type Tlv } from "../../common/image.js";
 import { checkTarget, type Target } from "../../common/target.js";
 import { TRAILER_LENGTH } from "../../common/trailer.js";
+import { isSignature } from "../../common/verify.js";
 import { hex, viewOf } from "../../hal/binary.js";
 import { readInput } from "../../hal/node/files.js";
 import { messageOf, Refusal } from "../../hal/refusal.js";
 import { UsageError } from "../errors.js";
 import { checkSignature } from "../image/check.js";
+import { loadDeviceKey } from "../image/encrypt.js";
 import { type Firmware, formatByName, readFirmwareFile } from "../image/firmware-file.js";
 import { encodeIntelHex } from "../image/intel-hex.js";
 import { isKeyFile, MAX_KEY_FILE_SIZE } from "../image/key-format.js";
@@ -57,7 +59,7 @@ async function makeImage(infile: string, outfile: string, flags: SignFlags): Pro
   const image = signImage(payload, options);
   checkFit(image, flags);
   const outputs: Output[] = [[outfile, encodeOutput(outfile, image, flags.hexAddr ?? address, flags)]];
-  const signature = provenSignature(image, options);
+  const signature = provenSignature(image, payload, options);
   if (flags.sigOut !== undefined) outputs.push([flags.sigOut, Buffer.from(signature).toString("base64")]);
   writeOutputs(...outputs);
   if (flags.dependencies?.some(([image]) => image !== 0)) {
@@ -75,6 +77,9 @@ function checkFlags(outfile: string, flags: SignFlags): void {
   if (flags.fixSigPubkey !== undefined && (flags.fixSig ?? flags.vectorToSign) === undefined) {
     throw new UsageError("--fix-sig-pubkey needs --fix-sig");
   }
+  if (flags.clear && flags.encrypt === undefined) throw new UsageError("--clear goes with --encrypt");
+  if (flags.encrypt !== undefined && flags.keyInfo !== undefined)
+    throw new UsageError("an image for encrypted XIP is private already; leave out --encrypt");
   if (flags.sigOut !== undefined) {
     if ((flags.key ?? flags.fixSig) === undefined) throw new UsageError("--sig-out needs --key");
     if (resolve(flags.sigOut) === resolve(outfile))
@@ -122,6 +127,14 @@ async function signOptionsOf(flags: SignFlags): Promise<SignOptions> {
     protectedTlvs: [...(flags.dependencies ?? []).map((entry) => dependencyTlv(...entry)), ...customTlvs(flags)],
     loadAddress: flags.romFixed,
     flags: flags.romFixed ? FLAG_ROM_FIXED : 0,
+    encryption:
+      flags.encrypt === undefined
+        ? undefined
+        : {
+            key: await loadDeviceKey(flags.encrypt),
+            bits: flags.encryptKeylen === "256" ? 256 : 128,
+            clear: flags.clear,
+          },
     publicKeyFormat: flags.publicKeyFormat,
     padSignature: flags.padSig,
     signature: fixSig === undefined ? undefined : readSignature(fixSig),
@@ -209,11 +222,14 @@ function encodeOutput(
 }
 
 /** The image's signature, once SBL's code has accepted it. Empty for an unsigned image. */
-function provenSignature(image: Uint8Array, { key, signature }: SignOptions): Uint8Array {
+function provenSignature(image: Uint8Array, payload: Uint8Array, options: SignOptions): Uint8Array {
+  const { key, signature } = options;
   if (!key) return new Uint8Array();
+  const plain = Uint8Array.from(image);
+  plain.set(signedBytes(payload, options));
   try {
-    const { tlvs } = checkSignature(image, [key]);
-    return image.subarray(tlvs[tlvs.length - 1].offset);
+    const { offset, length } = checkSignature(plain, [key]).tlvs.findLast(({ type }) => isSignature(type)) as Tlv;
+    return image.subarray(offset, offset + length);
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     throw new Refusal(

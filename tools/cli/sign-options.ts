@@ -22,6 +22,9 @@ export interface SignFlags {
   readonly pad?: boolean;
   readonly confirm?: boolean;
   readonly keyInfo?: string;
+  readonly encrypt?: string;
+  readonly encryptKeylen: "128" | "256";
+  readonly clear?: boolean;
   readonly hexAddr?: number;
   readonly customTlv?: readonly TaggedText[];
   readonly customTlvFile?: readonly TaggedText[];
@@ -46,16 +49,12 @@ export interface SignFlags {
 
 const MAX_WORD = 0xffffffff;
 const TWO_VALUE_FLAGS = ["--custom-tlv", "--custom-tlv-file"];
-const NO_ENCRYPTION = "SBL does not decrypt images (for encrypted XIP, see --key-info)";
 
 /** imgtool's flags for what SBL cannot do: the flag, why not, and any values that ask for nothing. */
 const REFUSED: readonly (readonly [flags: string, reason: string, ...harmless: string[]])[] = [
-  ["-E, --encrypt <file>", NO_ENCRYPTION],
-  ["--encrypt-keylen <bits>", NO_ENCRYPTION, "128"],
-  ["--hmac-sha <bits>", NO_ENCRYPTION, "auto", "256"],
-  ["-c, --clear", NO_ENCRYPTION],
-  ["--save-enctlv", NO_ENCRYPTION],
-  ["--compression <type>", "SBL does not decompress images", "disabled"],
+  ["--hmac-sha <bits>", "ECIES-P256 goes with HMAC-SHA256", "auto", "256"],
+  ["--save-enctlv", "SFW decrypts as it stages, so no trailer holds a key"],
+  ["--compression <type>", "SBL does not decompress images, and xsboot pack makes a package that SFW does", "disabled"],
   ["-e, --endian <order>", "every board is little-endian", "little"],
   ["--sha <bits>", "SBL hashes with SHA-256 only", "auto", "256"],
   ["--pure", "SBL verifies Ed25519 over the image's digest, not over the image"],
@@ -97,6 +96,9 @@ export function signCommand(name: string): Command {
     .option("--pad", "fill the slot and end it with the trailer that asks for a trial boot")
     .addOption(new Option("--test", "the same as --pad").implies({ pad: true }).conflicts("confirm"))
     .addOption(new Option("--confirm", "as --pad, with the image marked as confirmed").implies({ pad: true }))
+    .option("-E, --encrypt <file>", "encrypt the program for this device key, public or private")
+    .addOption(choice("--encrypt-keylen <bits>", "of the AES key", "128", "256").default("128"))
+    .option("-c, --clear", "with --encrypt: leave the program plain, as it lies in a slot")
     .option("--key-info <file>", "put this key context for encrypted XIP at offset 0x100 of the header")
     .option("-x, --hex-addr <address>", "the address of the image in a HEX output", integer(0, MAX_WORD))
     .option("--custom-tlv <tag value>", "add a signed TLV: text, or bytes as 0x...; repeatable", taggedText)

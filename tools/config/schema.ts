@@ -70,6 +70,8 @@ export const configSchema = z
       strict: z.boolean().describe("Refuse an image that does not name the board, the map and these IDs"),
     }),
     sources: z.array(z.enum(["udisk", "sd", "aws", "aliyun"])).describe("Where updates come from"),
+    packages: z.boolean().describe("SFW takes compressed packages and deltas"),
+    deviceKey: path.describe("The P-256 key that updates are encrypted for"),
     isp: menu("MCU ISP, in a board's SBL", {
       enabled: z.boolean().describe("SBL listens for a host"),
       timeout: z

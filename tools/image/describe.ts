@@ -1,6 +1,14 @@
 // What dumpinfo shows. The fields have the names that they have in imgtool's JSON.
 
-import { IMAGE_MAGIC, PROTECTED_TLV_MAGIC, parseImage, TLV_MAGIC } from "../../common/image.js";
+import {
+  FLAG_AES256,
+  FLAG_PACKAGE,
+  FLAGS_ENCRYPTED,
+  IMAGE_MAGIC,
+  PROTECTED_TLV_MAGIC,
+  parseImage,
+  TLV_MAGIC,
+} from "../../common/image.js";
 import { readTarget } from "../../common/image-target.js";
 import { formatLayout, formatUuid, type Target } from "../../common/target.js";
 import { decodeTrailer, TRAILER_LENGTH } from "../../common/trailer.js";
@@ -9,6 +17,7 @@ import { hex } from "../../hal/binary.js";
 import { bufferSource } from "../../hal/byte-source.js";
 import { printable } from "../../hal/console.js";
 import { portableBytes } from "../../hal/mock/bytes.js";
+import { decodeManifest, type Manifest } from "../../sfw/unwrap/package.js";
 
 export const REPORT_FORMATS = ["human", "yaml", "json"] as const;
 export type ReportFormat = (typeof REPORT_FORMATS)[number];
@@ -32,7 +41,7 @@ const TLV_NAMES: Readonly<Record<number, string>> = Object.fromEntries([
   [0x74, "UUID_VID"],
   [0x75, "UUID_CID"],
 ]);
-const DECIMAL_FIELDS = ["len", "security_counter"];
+const DECIMAL_FIELDS = ["len", "image_size", "security_counter"];
 
 export function describeImage(filename: string, bytes: Uint8Array): Report {
   const image = parseImage(bufferSource(bytes));
@@ -61,6 +70,8 @@ export function describeImage(filename: string, bytes: Uint8Array): Report {
       version: formatVersion(image.version),
     },
     security_counter: image.securityCounter,
+    ...(image.flags & FLAG_PACKAGE && { package: describePackage(decodeManifest(bytes)) }),
+    ...(image.flags & FLAGS_ENCRYPTED && { encryption: image.flags & FLAG_AES256 ? "AES-256" : "AES-128" }),
     ...(Object.keys(target).length > 0 && { target }),
     tlv_area: {
       ...(image.protectedSize > 0 && {
@@ -74,6 +85,14 @@ export function describeImage(filename: string, bytes: Uint8Array): Report {
       trailerOffset >= image.size && trailer.magic === "good"
         ? { magic: hexAt(bytes.length - 16, bytes.length), image_ok: trailer.imageOk, copy_done: trailer.first }
         : {},
+  };
+}
+
+function describePackage({ isCompressed, imageSize, base }: Manifest): Report {
+  return {
+    compression: isCompressed ? "deflate" : "none",
+    image_size: imageSize,
+    ...(base && { base: { version: formatVersion(base.version), digest: Buffer.from(base.digest).toString("hex") } }),
   };
 }
 

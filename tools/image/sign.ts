@@ -1,11 +1,14 @@
 // Makes MCUboot images, laid out as imgtool lays them out.
 import { constants, createHash, type KeyObject, sign } from "node:crypto";
 import {
+  FLAG_AES128,
+  FLAG_AES256,
   HEADER_LENGTH,
   IMAGE_MAGIC,
   KEY_CONTEXT_OFFSET,
   MAX_TLVS,
   PROTECTED_TLV_MAGIC,
+  parseHeader,
   TLV_CID,
   TLV_DEPENDENCY,
   TLV_KEY_HASH,
@@ -14,6 +17,7 @@ import {
   TLV_SECURITY_COUNTER,
   TLV_SHA256,
   TLV_VID,
+  TLV_WRAPPED_KEY,
 } from "../../common/image.js";
 import { signatureTlvType } from "../../common/signature.js";
 import { encodeTarget, TARGET_LENGTH, TARGET_OFFSET, type Target } from "../../common/target.js";
@@ -21,6 +25,8 @@ import { encodeTrailer, SET, TRAILER_LENGTH, UNSET } from "../../common/trailer.
 import { encodeVersion, type Version } from "../../common/version.js";
 import { hex, viewOf } from "../../hal/binary.js";
 import { Refusal } from "../../hal/refusal.js";
+import { MANIFEST_OFFSET } from "../../sfw/unwrap/package.js";
+import { AES_BLOCK, type Encryption, encryptPayload } from "./encrypt.js";
 import { publicKeyBytes, trustedKeyOf } from "./keys.js";
 import { targetOfPayload } from "./target.js";
 
@@ -54,6 +60,9 @@ export interface SignOptions {
   readonly padSignature?: boolean;
   /** One that was made elsewhere over `signedBytes`. `key` may then be public. It is not checked here. */
   readonly signature?: Uint8Array;
+  readonly encryption?: Encryption;
+  /** A package's. */
+  readonly manifest?: Uint8Array;
 }
 
 /** [v]major[.minor[.revision[+build]]] */
@@ -68,10 +77,14 @@ export function parseVersion(text: string): Version {
 }
 
 /** What the hash and the signature cover: header, payload and protected TLVs. */
-export function signedBytes(payload: Uint8Array, options: SignOptions): Uint8Array {
-  const { version, headerSize = DEFAULT_HEADER_SIZE, keyInfo, securityCounter } = options;
+export function signedBytes(program: Uint8Array, options: SignOptions): Uint8Array {
+  const { version, headerSize = DEFAULT_HEADER_SIZE, keyInfo, securityCounter, encryption } = options;
   checkRange("header size", headerSize, HEADER_LENGTH, 0xffff);
-  const target = options.target ?? targetOfPayload(payload);
+  const target = options.target ?? targetOfPayload(program);
+  const payload = encryption
+    ? concat(program, new Uint8Array(-(headerSize + program.length) & (AES_BLOCK - 1)))
+    : program;
+  const cipherFlag = !encryption ? 0 : encryption.bits === 256 ? FLAG_AES256 : FLAG_AES128;
   const entries = withTargetTlvs(options.protectedTlvs ?? [], target);
   if (securityCounter !== undefined) {
     checkRange("security counter", securityCounter, 0, 0xffffffff);
@@ -87,9 +100,10 @@ export function signedBytes(payload: Uint8Array, options: SignOptions): Uint8Arr
   header.writeUInt16LE(headerSize, 8);
   header.writeUInt16LE(protectedArea.length, 10);
   header.writeUInt32LE(payload.length, 12);
-  header.writeUInt32LE(options.flags ?? 0, 16);
+  header.writeUInt32LE((options.flags ?? 0) | cipherFlag, 16);
   header.set(encodeVersion(version), 20);
   if (target?.board && headerSize >= TARGET_OFFSET + TARGET_LENGTH) header.set(encodeTarget(target), TARGET_OFFSET);
+  if (options.manifest) header.set(options.manifest, MANIFEST_OFFSET);
   if (keyInfo) {
     const end = KEY_CONTEXT_OFFSET + keyInfo.length;
     if (end > headerSize) {
@@ -131,6 +145,12 @@ export function signImage(payload: Uint8Array, options: SignOptions): Uint8Array
         : { type: TLV_KEY_HASH, value: trusted.hash },
       { type: signatureTlvType(trusted), value: concat(signature, new Uint8Array(padding)) },
     );
+  }
+  if (options.encryption) {
+    const { headerSize, payloadSize } = parseHeader(signed);
+    const encrypted = encryptPayload(signed.subarray(headerSize, headerSize + payloadSize), options.encryption);
+    signed.set(encrypted.payload, headerSize);
+    entries.push({ type: TLV_WRAPPED_KEY, value: encrypted.wrappedKey });
   }
   return concat(signed, encodeArea(TLV_MAGIC, entries));
 }

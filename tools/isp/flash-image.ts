@@ -5,7 +5,9 @@ import { hex } from "../../hal/binary.js";
 import { Refusal } from "../../hal/refusal.js";
 import { UPDATE_LAYOUT } from "../../sbl/isp/protocol.js";
 import { SECURITY_VIOLATION, UNKNOWN_PROPERTY } from "../../sbl/isp/status.js";
+import { isCiphertext } from "../image/check.js";
 import { type Firmware, isImage } from "../image/firmware-file.js";
+import { isPackage } from "../image/package.js";
 import type { IspClient, Progress } from "./client.js";
 import { checkFit } from "./fit-check.js";
 import { StatusError } from "./status-names.js";
@@ -73,6 +75,8 @@ export function checkIsImage({ bytes }: Firmware, name: string): void {
   if (!isImage(bytes)) {
     throw new Refusal(`${name} has no image header; sign it with xsboot sign, or give --address to write it as it is`);
   }
+  if (isPackage(bytes)) throw new Refusal(`${name} is a package, which only SFW unpacks; give the signed image`);
+  if (isCiphertext(bytes)) throw new Refusal(`${name} is encrypted, which only SFW undoes; sign it with --clear`);
 }
 
 /** Undefined if the command ends with this status. */

@@ -19,6 +19,10 @@ export interface BoardOptions {
   readonly cpu?: boolean;
   /** Makes bytecode-only images, which have less of the language. */
   readonly bytecode?: boolean;
+  /** Whether SFW takes packages. By default it does, unless it is bytecode only. */
+  readonly packages?: boolean;
+  /** Gives the board a device key of its own, so that it takes encrypted updates. */
+  readonly encryption?: boolean;
   /**
    * Stands in for the `attach` of your board's file. A function runs on the mocks alone. A file that exports `attach`
    * also runs with `cpu`.
@@ -31,6 +35,16 @@ export interface BuildOptions {
   /** The configured application by default. */
   readonly app?: string;
   readonly securityCounter?: number;
+  /** As `sign --encrypt` does. */
+  readonly encrypt?: boolean;
+}
+
+export interface PackOptions {
+  /** Makes a delta from this image. */
+  readonly from?: Uint8Array;
+  readonly encrypt?: boolean;
+  /** True by default. */
+  readonly compress?: boolean;
 }
 
 export interface RunOptions {
@@ -93,6 +107,8 @@ export interface SweepOptions {
 export interface VirtualBoard {
   /** Bundles the application with SFW, and signs it with this board's key. */
   build(options: BuildOptions): Promise<Uint8Array>;
+  /** What `xsboot pack` makes of an image. Plug it in as newapp.bin. */
+  pack(image: Uint8Array, options?: PackOptions): Uint8Array;
   /** Erases the flash and programs an image into slot 1, as a factory does. */
   flash(image: Uint8Array): void;
   /** Sets bytes as a debug probe would, such as data of your own. */

@@ -1,4 +1,5 @@
-// hal/inflater.ts, on zlib. Its memory is set aside by the link, so that an application cannot leave it none.
+// hal/inflater.ts, on zlib. Its memory is claimed at the first package, so that it costs no RAM before.
+#include "../heap.h"
 #include "../natives.h"
 #include "zutil.h"
 #include "inftrees.h"
@@ -7,20 +8,23 @@
 #define WINDOW_BITS 12
 
 static z_stream stream;
-static struct inflate_state state;
-static uint8_t window[1 << WINDOW_BITS];
+static struct {
+  struct inflate_state state;
+  uint8_t window[1 << WINDOW_BITS];
+} *memory;
 
 static void *allocate(void *opaque, unsigned count, unsigned size) {
-  if (count * size == sizeof state) return &state;
-  return count * size == sizeof window ? window : NULL;
+  if (count * size == sizeof memory->state) return &memory->state;
+  return count * size == sizeof memory->window ? memory->window : NULL;
 }
 
-static void release(void *opaque, void *memory) {}
+static void release(void *opaque, void *block) {}
 
 static void start(txMachine *the) {
+  if (!memory) memory = heapClaim(sizeof *memory, sizeof(uint32_t), false);
   stream = (z_stream){.zalloc = allocate, .zfree = release};
   // A negative number asks for deflate with no wrapper.
-  inflateInit2(&stream, -WINDOW_BITS);
+  fxBoolean(the, mxResult, memory && inflateInit2(&stream, -WINDOW_BITS) == Z_OK);
 }
 
 static void step(txMachine *the) {

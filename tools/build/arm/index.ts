@@ -8,6 +8,7 @@ import { formatVersion, type Version } from "../../../common/version.js";
 import { ArmToolchain } from "../../../engine/build/arm-toolchain.js";
 import { ENGINE_NAME } from "../../../engine/build/built-ins.js";
 import { BytecodeCompiler } from "../../../engine/build/compile.js";
+import { canGetZlib } from "../../../engine/build/sources.js";
 import { Refusal } from "../../../hal/refusal.js";
 import type { IspOptions } from "../../../sbl/isp/options.js";
 import { provisioningSegment } from "../../cloud/provisions.js";
@@ -74,7 +75,9 @@ export async function buildArm(options: ArmBuildOptions): Promise<ArmBuild> {
   const toolchain = await ArmToolchain.find();
   const [compiler] = await Promise.all([BytecodeCompiler.open(toolchain), compileNativeObjects(toolchain, board.core)]);
   const chip = board.romVerify ? withoutRomRam(board.chip) : board.chip;
-  const maker = new PartMaker(options, chip, toolchain, compiler);
+  const packages = board.packages ?? (edition === "full" && canGetZlib());
+  const unwrapping = options.standalone ? { packages: false, decrypts: false } : { packages };
+  const maker = new PartMaker({ ...options, board: { ...board, ...unwrapping } }, chip, toolchain, compiler);
   const sbl = options.standalone ? undefined : await maker.bootloader();
   const sfw = await (sbl?.native ? maker.firmware(application, sbl.native) : maker.standalone(application));
 

@@ -19,6 +19,7 @@ import {
   applicationHeap,
   cStackSize,
   type EngineChoice,
+  editionOf,
   FRUGAL_HEAP,
   initialHeapBytes,
   networkPoolSize,
@@ -163,13 +164,19 @@ export class PartMaker {
       heap,
       cStackSize: cStackSize(this.#chip, stack),
       language,
-      addons: this.#addons(),
+      addons: this.#addons(application !== undefined),
     });
     return { native, ram: native.staticRam + rom.tableBytes + initialHeapBytes(heap) + (networkPool ?? 0) };
   }
 
-  #addons(): Addon[] {
-    return this.#product.keys.some(({ type }) => type === "ed25519") ? ["ed25519"] : [];
+  #addons(isSfw: boolean): Addon[] {
+    const { board, keys } = this.#product;
+    const addons: Addon[] = keys.some(({ type }) => type === "ed25519") ? ["ed25519"] : [];
+    // A bytecode-only SFW has SBL's natives.
+    if (!isSfw && editionOf(board, this.#product) === "full") return addons;
+    if (board.packages) addons.push("inflater");
+    if (board.decrypts) addons.push("decryption");
+    return addons;
   }
 
   #bootable(name: Part["name"], { native, ram }: Linked): Part {
