@@ -45,7 +45,7 @@ export async function tellCloudStory(board: Board, vendor: CloudVendor, audience
 
 async function tell(
   board: Board,
-  uplink: Uplink,
+  uplink: Uplink & Required<Pick<Uplink, "cloud">>,
   server: BlockingWorker<CloudMethods>,
   audience: Audience,
 ): Promise<void> {
