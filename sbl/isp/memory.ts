@@ -6,7 +6,7 @@ import type { Session } from "./session.js";
 import { demand, MEMORY_RANGE_INVALID, SECURITY_VIOLATION } from "./status.js";
 
 /** The RAM in which NXP's tools and scripts put the argument of configure-memory. What goes there is dropped. */
-const OPTION_BLOCKS = Object.freeze([0x20202000, 0x10c000, 0x1c000, 0x1d000]);
+const OPTION_BLOCKS = Object.freeze([0x2000, 0x20202000, 0x20008000, 0x10c000, 0x1c000, 0x1d000]);
 const OPTION_BLOCK_LENGTH = 512;
 
 function pageAt(address: number) {

@@ -88,6 +88,16 @@ it("answers with NXP's status codes", () => {
   expect(statuses(running(), list)).toEqual([10300, 10301, 10302, 0, 10000, 4, 0, 4, 10203]);
 });
 
+it.each([0x2000, 0x20202000, 0x20008000, 0x10c000])("takes an option block at %d, as SPSDK sends it", (address) => {
+  const list = (client) => [
+    client.command(0x05, [address, 4, 0xc0000007]),
+    client.configureMemory(9, address),
+    client.command(0x05, [address + 510, 4, 0]),
+    client.readMemory(address, 4),
+  ];
+  expect(statuses(running(), list)).toEqual([0, 0, 10200, 10200]);
+});
+
 describe("is no way round secure boot", () => {
   it.each(BOARDS)("on $name, nothing but the slots can be changed", (board) => {
     const { flash, map } = board;
