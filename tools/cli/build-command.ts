@@ -16,8 +16,9 @@ import { cloudProvisions, provisioningSegment } from "../cloud/provisions.js";
 import type { ConfiguredCloud } from "../cloud/settings.js";
 import { UsageError } from "../errors.js";
 import { deviceKeyProvision, loadDeviceKey } from "../image/encrypt.js";
-import { describeTrust, distinctKeys, type KeyType, keyTypeOf, loadKeys, trustedKeyOf } from "../image/keys.js";
+import { describeTrust, distinctKeys, type KeyType, keyTypeOf, trustedKeyOf } from "../image/keys.js";
 import { parseVersion } from "../image/sign.js";
+import { canSign, loadSigningKeys } from "../image/signer.js";
 import { parseProductIds, withTarget } from "../image/target.js";
 import type { Signer } from "../secure/cms.js";
 import { printLine } from "../sim/report.js";
@@ -28,6 +29,7 @@ import {
   keysOption,
   modeFor,
   modeOption,
+  signerOption,
   wholeNumber,
 } from "./device-options.js";
 import { examples } from "./image-output.js";
@@ -91,9 +93,10 @@ export function addBuildCommand(program: Command): void {
       new Option("--target <target>", "the simulator or the board").choices(["sim", "arm"]).makeOptionMandatory(),
     )
     .option("--app <file>", "the application's module, or a Moddable manifest (default: the demo)")
-    .addOption(keysOption("a key that SBL trusts; repeatable; the first private one signs"))
+    .addOption(keysOption("a key that SBL trusts; repeatable; the first private one signs, or with --signer the first"))
     .addOption(romKeysOption("the keys and crts that sign SBL for the boot ROM, and with --rom-verify the application"))
     .addOption(rootOption())
+    .addOption(signerOption())
     .addOption(romVerifyOption())
     .option("-v, --version <version>", "of the signed image (default: 1.0.0)", versionArgument)
     .option("-s, --security-counter <number>", "of the signed image; it blocks rollback", wholeNumber(0))
@@ -157,8 +160,8 @@ async function build(flags: BuildFlags): Promise<void> {
     decrypts: flags.deviceKey !== undefined,
     product: productOf(flags),
   };
-  const keys = await loadKeys(flags.key ?? []);
-  const key = standalone ? undefined : keys.find(({ type }) => type === "private");
+  const keys = await loadSigningKeys(flags.key ?? [], flags.signer);
+  const key = standalone ? undefined : keys.find(canSign);
   if (key && flags.signatureType && keyTypeOf(key) !== flags.signatureType) {
     throw new Refusal(`the signing key is ${keyTypeOf(key)}, and signature.type asks for ${flags.signatureType}`);
   }
@@ -194,7 +197,7 @@ async function build(flags: BuildFlags): Promise<void> {
       `This firmware takes no updates from the configured cloud: list ${configured} in sources, or give --cloud.`,
     );
   if (!standalone && !board.romVerify) for (const line of describeTrust(flags.key ?? [], keys)) printLine(line);
-  const needed = board.romVerify ? "--rom-keys" : "a private --key";
+  const needed = board.romVerify ? "--rom-keys" : "a private --key, or a --signer,";
   if (!release && !standalone) printLine(`No newapp.bin or factory.bin: it takes ${needed} to sign them.`);
   if (release && board.decrypts) printLine("newapp.bin is in the clear: xsboot pack --encrypt makes it private.");
 }

@@ -12,6 +12,17 @@ const COMMANDS_THAT_WRITE_IT = ["init", "menuconfig"];
 
 const COMMANDS_THAT_TRUST = ["build", "manifest", "sim"];
 
+const COMMANDS_THAT_SIGN = [
+  "build",
+  "sign",
+  "create",
+  "pack",
+  "secure keys",
+  "secure sign",
+  "secure encrypt",
+  "secure sb",
+];
+
 /** The flags of `command`, where those that were `given` win. */
 export async function configuredFlags(path: string, command: string, given: Flags): Promise<Flags> {
   if (COMMANDS_THAT_WRITE_IT.includes(command)) return {};
@@ -24,7 +35,10 @@ export async function configuredFlags(path: string, command: string, given: Flag
   const spares = COMMANDS_THAT_TRUST.includes(command) ? (project.config.signature?.trustedKeys ?? []) : [];
   const keys = Array.isArray(given.key) && { key: [...given.key, ...spares.map(project.pathOf)] };
   const { product } = project.board ?? {};
+  const { signer } = project.config;
   return {
+    signer:
+      signer && COMMANDS_THAT_SIGN.includes(command) ? { command: signer, folder: project.pathOf(".") } : undefined,
     ...flagsOf(project, command, given),
     ...given,
     ...keys,
@@ -60,6 +74,8 @@ function flagsOf({ config, board, cloud, pathOf }: Project, command: string, giv
       return {
         ...release,
         key: given.fixSig ? undefined : key,
+        // The signer may be for the boot ROM's keys alone.
+        ...(!(key ?? given.key) && { signer: undefined }),
         slotSize: board?.map.slotSize,
         mode,
         ...(given.headerSize === undefined && { headerSize: 0x400, padHeader: true }),

@@ -31,6 +31,14 @@ export function keysOption(description: string): Option {
   return new Option("-k, --key <file>", description).argParser((path, earlier: string[] = []) => [...earlier, path]);
 }
 
+export function signerOption(): Option {
+  const help = "a command that signs a digest, for keys of which only the public half is here";
+  return new Option("--signer <command>", help).argParser((command) => {
+    if (command.trim() === "") throw new InvalidArgumentError("Give a command.");
+    return { command };
+  });
+}
+
 export function wholeNumber(least: number, most = 0xffffffff): (text: string) => number {
   return (text) => {
     const value = /^(\d+|0x[\da-f]+)$/i.test(text) ? Number(text) : Number.NaN;

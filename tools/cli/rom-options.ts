@@ -3,6 +3,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Board } from "../../boards/board.js";
 import { UsageError } from "../errors.js";
+import type { SignerCommand } from "../image/signer.js";
 import type { Signer } from "../secure/cms.js";
 import type { Scramble } from "../secure/xip/otfad.js";
 import { wholeNumber } from "./device-options.js";
@@ -10,6 +11,7 @@ import { wholeNumber } from "./device-options.js";
 export interface RomFlags {
   readonly romKeys?: string;
   readonly root?: number;
+  readonly signer?: SignerCommand;
   readonly romVerify?: boolean;
   readonly rootHash?: Uint8Array;
 }
@@ -61,8 +63,9 @@ export function romVerifyOption(): Option {
   return new Option("--rom-verify", "the boot ROM verifies applications, in place of --key").conflicts("key");
 }
 
-export async function signerOf(board: Board, { romKeys, root }: RomFlags): Promise<Signer | undefined> {
-  if (romKeys !== undefined) return (await import("../secure/key-folder.js")).loadSigner(board, romKeys, { root });
+export async function signerOf(board: Board, { romKeys, root, signer }: RomFlags): Promise<Signer | undefined> {
+  if (romKeys !== undefined)
+    return (await import("../secure/key-folder.js")).loadSigner(board, romKeys, { root, signer });
   if (root !== undefined) throw new UsageError("--root goes with --rom-keys");
   return undefined;
 }

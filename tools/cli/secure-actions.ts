@@ -9,8 +9,8 @@ import { UsageError } from "../errors.js";
 import { formatByName, isImage, readFirmwareFile } from "../image/firmware-file.js";
 import { encodeIntelHex } from "../image/intel-hex.js";
 import { refuseExisting, saveSecret } from "../image/key-output.js";
-import { loadKeys } from "../image/keys.js";
 import { newPasswordFor } from "../image/password.js";
+import { canSign, loadSigningKeys } from "../image/signer.js";
 import { addRomSignature, signApplication } from "../secure/application.js";
 import { signBootloader } from "../secure/boot-image.js";
 import type { RomKeyType } from "../secure/certificates.js";
@@ -18,7 +18,7 @@ import { blankPages, plannedPages, princeCommands } from "../secure/fuses/pages.
 import { describeStep, planFuses } from "../secure/fuses/plan.js";
 import { provision } from "../secure/fuses/provision.js";
 import { loadSigner, rootHashOf } from "../secure/key-folder.js";
-import { createKeyTree, hasKeyTree } from "../secure/key-tree.js";
+import { createKeyTree, hasKeyTree, keysOfSigner } from "../secure/key-tree.js";
 import { hexOf } from "../secure/root-of-trust.js";
 import { encodeSb, unpackSb } from "../secure/sb2/file.js";
 import { programmingCommands } from "../secure/sb2/programming.js";
@@ -50,12 +50,17 @@ function writeFirmware(path: string, address: number, bytes: Uint8Array): void {
 }
 
 export async function keys(
-  flags: OnBoard & { out: string; type?: RomKeyType; roots?: number; password?: boolean },
+  flags: OnBoard &
+    RomFlags & { out: string; type?: RomKeyType; roots?: number; password?: boolean; publicKeys?: string },
 ): Promise<void> {
-  const { board, out, type, roots } = flags;
+  const { board, out, type, roots, publicKeys, signer } = flags;
   const isThere = hasKeyTree(out);
-  if (isThere && !(type || roots || flags.password)) printLine(`${out} has keys already; they are left as they are.`);
-  else {
+  if (isThere && !(type || roots || flags.password || publicKeys))
+    printLine(`${out} has keys already; they are left as they are.`);
+  else if (publicKeys !== undefined) {
+    if (!signer) throw new UsageError("--public-keys needs --signer, which signs their certificates");
+    await createKeyTree(board, out, { type, roots, makeKey: keysOfSigner(publicKeys, signer) });
+  } else {
     const password = flags.password && !isThere ? await newPasswordFor(out) : undefined;
     await createKeyTree(board, out, { type, roots, password, onProgress: progressBar() });
     printLine(
@@ -67,7 +72,8 @@ export async function keys(
 
 export function kek({ board, out, sb }: OnBoard & { out: string; sb?: boolean }): void {
   refuseExisting(out);
-  saveSecret(out, `${hexOf(sb ? randomBytes(SB_KEK_LENGTH) : generateFusedKey(board))}\n`);
+  // NXP's nxpimage cannot read a key that ends with a newline.
+  saveSecret(out, hexOf(sb ? randomBytes(SB_KEK_LENGTH) : generateFusedKey(board)));
 }
 
 export async function sign(
@@ -97,13 +103,13 @@ export function keyInfo(flags: Encrypting & { out: string }): void {
 export async function encrypt(
   input: string,
   output: string,
-  flags: Encrypting & { key?: string[]; decrypt?: boolean },
+  flags: Encrypting & RomFlags & { key?: string[]; decrypt?: boolean },
 ): Promise<void> {
   const { board, decrypt } = flags;
   const engine = engineOf(board, settingsOf(flags));
   const { bytes } = readFirmwareFile(input);
   if (isImage(bytes)) {
-    const key = (await loadKeys(flags.key ?? [])).find(({ type }) => type === "private");
+    const key = (await loadSigningKeys(flags.key ?? [], flags.signer)).find(canSign);
     writeFirmware(
       output,
       board.flash.base + board.map.slot1,

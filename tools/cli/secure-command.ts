@@ -1,6 +1,6 @@
 // `xsboot secure`: the flags. The work, and its large libraries, are loaded only when one is run.
 import { type Command, Option } from "commander";
-import { boardOption, keysOption, wholeNumber } from "./device-options.js";
+import { boardOption, keysOption, signerOption, wholeNumber } from "./device-options.js";
 import { examples } from "./image-output.js";
 import { addPortOptions } from "./port-options.js";
 import { addEngineOptions, kekOption, romKeysOption, rootHashOption, rootOption } from "./rom-options.js";
@@ -28,7 +28,7 @@ export function addSecureCommand(program: Command): void {
   const onBoard = (command: Command): Command => command.addOption(boardOption().makeOptionMandatory());
   const files = (command: Command, input: string): Command => command.argument("<input>", input).argument("<output>");
   const signing = (command: Command): Command =>
-    command.addOption(romKeysOption().makeOptionMandatory()).addOption(rootOption());
+    command.addOption(romKeysOption().makeOptionMandatory()).addOption(rootOption()).addOption(signerOption());
 
   onBoard(
     step(
@@ -41,7 +41,13 @@ export function addSecureCommand(program: Command): void {
     .requiredOption("-o, --out <folder>", "where keys and crts go, or are")
     .addOption(new Option("-t, --type <type>", "of every key (default: rsa-2048)").choices(KEY_TYPES))
     .option("--roots <n>", "how many, from 1 to 4 (default: 4)", wholeNumber(1))
-    .option("-p, --password", "ask for a password, and encrypt the private keys with it");
+    .option("-p, --password", "ask for a password, and encrypt the private keys with it")
+    .addOption(
+      new Option("--public-keys <folder>", "certify the signer's keys, which are here as SRK1.pem and so on").conflicts(
+        "password",
+      ),
+    )
+    .addOption(signerOption());
 
   onBoard(step("kek", "kek", "make a key encryption key", "-b evkmimxrt1060 -o kek.txt"))
     .requiredOption("-o, --out <file>", "it is never overwritten")
@@ -92,6 +98,7 @@ export function addSecureCommand(program: Command): void {
     true,
   )
     .addOption(keysOption("the image's signing key, to sign its key context and its ciphertext"))
+    .addOption(signerOption())
     .option("-d, --decrypt", "the reverse");
 
   files(

@@ -15,9 +15,9 @@ import { loadDeviceKey } from "../image/encrypt.js";
 import { type Firmware, formatByName, readFirmwareFile } from "../image/firmware-file.js";
 import { encodeIntelHex } from "../image/intel-hex.js";
 import { isKeyFile, MAX_KEY_FILE_SIZE } from "../image/key-format.js";
-import { loadKey } from "../image/keys.js";
 import { whyCannotStart } from "../image/program-check.js";
 import { dependencyTlv, padImage, type SignOptions, signedBytes, signImage, type TlvEntry } from "../image/sign.js";
+import { loadSigningKey } from "../image/signer.js";
 import { parseProductIds, targetOfPayload } from "../image/target.js";
 import { decodeText } from "../image/text.js";
 import { examples, type Output, warn, writeOutputs } from "./image-output.js";
@@ -80,6 +80,8 @@ function checkFlags(outfile: string, flags: SignFlags): void {
   if (flags.clear && flags.encrypt === undefined) throw new UsageError("--clear goes with --encrypt");
   if (flags.encrypt !== undefined && flags.keyInfo !== undefined)
     throw new UsageError("an image for encrypted XIP is private already; leave out --encrypt");
+  if (flags.signer && (flags.key ?? flags.fixSig ?? flags.vectorToSign) === undefined)
+    throw new UsageError("--signer needs --key, the public half of the key that it signs with");
   if (flags.sigOut !== undefined) {
     if ((flags.key ?? flags.fixSig) === undefined) throw new UsageError("--sig-out needs --key");
     if (resolve(flags.sigOut) === resolve(outfile))
@@ -138,7 +140,7 @@ async function signOptionsOf(flags: SignFlags): Promise<SignOptions> {
     publicKeyFormat: flags.publicKeyFormat,
     padSignature: flags.padSig,
     signature: fixSig === undefined ? undefined : readSignature(fixSig),
-    key: keyPath === undefined ? undefined : await loadKey(keyPath),
+    key: keyPath === undefined ? undefined : await loadSigningKey(keyPath, flags.signer),
   };
 }
 

@@ -7,13 +7,15 @@ import { compareVersions, type Version } from "../../common/version.js";
 import { messageOf, Refusal } from "../../hal/refusal.js";
 import { MAX_FIRMWARE_SIZE } from "../image/segments.js";
 import { parseVersion } from "../image/sign.js";
+import type { SignerCommand } from "../image/signer.js";
 import { parseSize } from "../image/size.js";
-import { boardOption, modeOption } from "./device-options.js";
+import { boardOption, modeOption, signerOption } from "./device-options.js";
 
 export type TaggedText = readonly [tag: number, text: string];
 
 export interface SignFlags {
   readonly key?: string;
+  readonly signer?: SignerCommand;
   readonly version: Version;
   readonly headerSize: number;
   readonly slotSize: number;
@@ -81,7 +83,11 @@ export function signCommand(name: string): Command {
   const command = new TwoValueCommand(name)
     .argument("<infile>", "the program: binary, Intel HEX or S-record")
     .argument("<outfile>", "the image: Intel HEX if the name ends in .hex, else binary")
-    .option("-k, --key <file>", "the private key; without one the image has only a hash")
+    .option(
+      "-k, --key <file>",
+      "the private key, or with --signer the public one; without one the image has only a hash",
+    )
+    .addOption(signerOption())
     .requiredOption("-v, --version <version>", "major[.minor[.revision[+build]]]", versionArgument)
     .requiredOption("-H, --header-size <bytes>", "room before the program, usually 0x400", size(HEADER_LENGTH, 0xffff))
     .option("--pad-header", "add that room; without this, the input must start with that many zeros")

@@ -59,11 +59,12 @@ export const configSchema = z
     signature: z
       .strictObject({
         type: z.enum(KEY_TYPES).describe("Kind of key"),
-        key: path.describe("The private key that signs"),
+        key: path.describe("The key that signs: private, or public with a signer"),
         trustedKeys: z.array(path).max(32).describe("More keys that SBL trusts"),
       })
       .partial()
       .describe("Signature"),
+    signer: z.string().trim().min(1).describe("A command that signs a digest, for keys in an HSM or a key service"),
     product: menu("Which images the device takes", {
       vid: z.string().describe("Vendor ID: your domain name, or a UUID"),
       cid: z.string().describe("Class ID: the product's name, or a UUID"),

@@ -1,5 +1,5 @@
 // Makes MCUboot images, laid out as imgtool lays them out.
-import { constants, createHash, type KeyObject, sign } from "node:crypto";
+import { createHash, type KeyObject } from "node:crypto";
 import {
   FLAG_AES128,
   FLAG_AES256,
@@ -28,6 +28,7 @@ import { Refusal } from "../../hal/refusal.js";
 import { MANIFEST_OFFSET } from "../../sfw/unwrap/package.js";
 import { AES_BLOCK, type Encryption, encryptPayload } from "./encrypt.js";
 import { publicKeyBytes, trustedKeyOf } from "./keys.js";
+import { signData } from "./signer.js";
 import { targetOfPayload } from "./target.js";
 
 const DEFAULT_HEADER_SIZE = 0x400;
@@ -136,7 +137,7 @@ export function signImage(payload: Uint8Array, options: SignOptions): Uint8Array
   const { key } = options;
   if (key) {
     const trusted = trustedKeyOf(key);
-    const signature = options.signature ?? signatureOver(signed, key);
+    const signature = options.signature ?? signData(signed, key, "pss");
     const padding =
       options.padSignature && trusted.type === "p256" ? Math.max(0, PADDED_ECDSA_LENGTH - signature.length) : 0;
     entries.push(
@@ -164,14 +165,6 @@ export function padImage(image: Uint8Array, slotSize: number, { confirm = false 
   slot.set(image);
   slot.set(encodeTrailer({ magic: "good", imageOk: confirm ? SET : UNSET }), slotSize - TRAILER_LENGTH);
   return slot;
-}
-
-export function signatureOver(signed: Uint8Array, key: KeyObject): Uint8Array {
-  if (key.type !== "private") throw new Refusal("a public key cannot sign; give the private key that keygen made");
-  // MCUboot gives Ed25519 the digest as its message.
-  if (key.asymmetricKeyType === "ed25519") return sign(null, createHash("sha256").update(signed).digest(), key);
-  const pss = { padding: constants.RSA_PKCS1_PSS_PADDING, saltLength: 32 };
-  return sign("sha256", signed, key.asymmetricKeyType === "rsa" ? { key, ...pss } : key);
 }
 
 export function encodeArea(magic: number, entries: readonly TlvEntry[]): Uint8Array {

@@ -57,7 +57,7 @@ export async function make(
   const [program] = ["factory", "sfw"].filter((stem) => existsSync(join(bin, `${stem}.hex`)));
   // Beside SBL, sfw.hex is an unsigned payload.
   if (!program || (program === "sfw" && existsSync(join(bin, "sbl.hex")))) {
-    throw new Refusal(`there is no factory.hex in ${bin}: build it, with a private signature.key`);
+    throw new Refusal(`there is no factory.hex in ${bin}: build it, with a private signature.key or a signer`);
   }
   const cloud = project?.cloud && project.config.sources?.includes(project.cloud.settings.vendor) ? ["--cloud"] : [];
   if (target === "emulate") await run(["sim", "--cpu", ...cloud, ...boardFlags, "--from", join(bin, `${program}.bin`)]);

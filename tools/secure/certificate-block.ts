@@ -1,8 +1,9 @@
 // Version 1 of the certificate block, which Master Boot Images and SB2.1 files share. Little-endian:
 //   "cert", version 1.0, 32, flags, build number, signed length, count, length of the table
 //   the table: each certificate after its length, from the root down; then the hashes of four root keys
-import { type KeyObject, sign } from "node:crypto";
+import type { KeyObject } from "node:crypto";
 import { Refusal } from "../../hal/refusal.js";
+import { signData } from "../image/signer.js";
 import { type Certificate, checkIssuer, isSignatureOf, keyNumbers, parseCertificate } from "./certificates.js";
 import type { Signer } from "./cms.js";
 import { littleWords, padded, readLittleWords, sliceOf } from "./fields.js";
@@ -53,7 +54,7 @@ export function encodeCertificateBlock({ roots, rootIndex, image }: Signer, offs
 }
 
 export function withSignature(signed: Uint8Array, { image }: Signer): Buffer {
-  return Buffer.concat([signed, sign("sha256", signed, image.key)]);
+  return Buffer.concat([signed, signData(signed, image.key, "pkcs1")]);
 }
 
 export function parseCertificateBlock(file: Uint8Array, offset: number): CertificateBlock {

@@ -1,8 +1,10 @@
 // X.509 as the boot ROMs use it. They have no clock, so dates are never checked; nor are names.
-import { createPublicKey, type KeyObject, randomBytes, sign, verify, X509Certificate } from "node:crypto";
+import { type KeyObject, randomBytes, verify, X509Certificate } from "node:crypto";
 import { BitString, Integer, Null, OctetString, type Sequence, Utf8String } from "asn1js";
 import * as pki from "pkijs";
 import { Refusal } from "../../hal/refusal.js";
+import { publicKeyOf } from "../image/keys.js";
+import { signData } from "../image/signer.js";
 import { sha256Of } from "./root-of-trust.js";
 
 export const ROM_KEY_TYPES = ["rsa-2048", "rsa-3072", "rsa-4096", "ecdsa-p256", "ecdsa-p384", "ecdsa-p521"] as const;
@@ -95,7 +97,7 @@ export function checkIssuer({ der, name, fields }: Certificate, issuer: KeyObjec
 
 export interface Party {
   readonly name: string;
-  /** Private. */
+  /** An issuer's must be able to sign. */
   readonly key: KeyObject;
 }
 
@@ -105,7 +107,7 @@ export function issueCertificate(
   isAuthority: boolean,
   more: pki.Extension[] = [],
 ): Certificate {
-  const spkiOf = ({ key }: Party) => new Uint8Array(createPublicKey(key).export({ format: "der", type: "spki" }));
+  const spkiOf = ({ key }: Party) => new Uint8Array(publicKeyOf(key).export({ format: "der", type: "spki" }));
   const keyIdOf = (party: Party) => new OctetString({ valueHex: sha256Of(spkiOf(party)).subarray(0, 20) });
   const nameOf = ({ name }: Party) =>
     new pki.RelativeDistinguishedNames({
@@ -142,7 +144,7 @@ export function issueCertificate(
   });
   // pkijs signs through WebCrypto, which is asynchronous and takes no KeyObject.
   fields.tbsView = new Uint8Array(fields.encodeTBS().toBER());
-  fields.signatureValue = new BitString({ valueHex: sign("sha256", fields.tbsView, issuer.key) });
+  fields.signatureValue = new BitString({ valueHex: signData(fields.tbsView, issuer.key, "pkcs1") });
   return parseCertificate(new Uint8Array(fields.toSchema().toBER()));
 }
 

@@ -1,8 +1,9 @@
 // HAB's signatures: CMS (RFC 5652), detached, with one signer and no certificates.
-import { type KeyObject, sign } from "node:crypto";
+import type { KeyObject } from "node:crypto";
 import { Set as Asn1Set, Null, ObjectIdentifier, OctetString } from "asn1js";
 import * as pki from "pkijs";
 import { Refusal } from "../../hal/refusal.js";
+import { signData } from "../image/signer.js";
 import { type Certificate, ECDSA_WITH_SHA256, isSignatureOf, parsing, timeOf } from "./certificates.js";
 import { sha256Of } from "./root-of-trust.js";
 
@@ -14,7 +15,7 @@ const SIGNING_TIME = "1.2.840.113549.1.9.5";
 
 export interface SigningKey {
   readonly certificate: Certificate;
-  /** Private. */
+  /** Private, or one that the signer signs for. */
   readonly key: KeyObject;
 }
 
@@ -48,7 +49,7 @@ export function signCms(data: Uint8Array, { certificate, key }: SigningKey): Buf
         ? { algorithmId: RSA_ENCRYPTION, algorithmParams: new Null() }
         : { algorithmId: ECDSA_WITH_SHA256 },
     ),
-    signature: new OctetString({ valueHex: sign("sha256", new Uint8Array(signed), key) }),
+    signature: new OctetString({ valueHex: signData(new Uint8Array(signed), key, "pkcs1") }),
   });
   const content = new pki.SignedData({
     version: 1,

@@ -8,6 +8,7 @@ import { readInput } from "../../hal/node/files.js";
 import { Refusal } from "../../hal/refusal.js";
 import { MAX_KEY_FILE_SIZE, PasswordNeeded, parseKey } from "../image/key-format.js";
 import { passwordFor } from "../image/password.js";
+import { delegate, type SignerCommand } from "../image/signer.js";
 import { decodeText, linesOf } from "../image/text.js";
 import { rootKeyTable } from "./certificate-block.js";
 import { type Certificate, checkIssuer, keyTypeName, parseCertificate, ROM_KEY_TYPES } from "./certificates.js";
@@ -111,8 +112,16 @@ function storedPassword(folder: string): string | undefined {
   return existsSync(path) ? linesOf(decodeText(readInput(path, "password file", MAX_KEY_FILE_SIZE)))[0] : undefined;
 }
 
-/** `root` counts from 1. It asks for a password once, if the keys have one and key_pass.txt is not there. */
-export async function loadSigner(board: Board, folder: string, { root = 1 } = {}): Promise<Signer> {
+export interface SignerOptions {
+  /** From 1. */
+  readonly root?: number;
+  /** It signs for each certificate whose private key is not in the folder. */
+  readonly signer?: SignerCommand;
+}
+
+/** It asks for a password once, if the keys have one and key_pass.txt is not there. */
+export async function loadSigner(board: Board, folder: string, options: SignerOptions = {}): Promise<Signer> {
+  const { root = 1 } = options;
   const { format } = board.chip.rom;
   const roots = rootsFor(board, folder);
   const issuer = roots[root - 1];
@@ -138,6 +147,11 @@ export async function loadSigner(board: Board, folder: string, { root = 1 } = {}
       if (certificate.isAuthority) throw new Refusal("it is a CA, and the ROM lets none sign data");
       if (issuer.isAuthority) checkIssuer(certificate, issuer.key);
     });
+    const hasKeys = existsSync(join(folder, "keys"));
+    if (options.signer && !(hasKeys && findFile(folder, "keys", name))) {
+      return { certificate, key: delegate(certificate.key, options.signer, name) };
+    }
+    if (!hasKeys) throw new Refusal(`${folder} has certificates but no keys; restore them, or give a --signer`);
     const path = needFile(folder, "keys", name);
     const key = await readKey(path);
     if (key.type !== "private" || !createPublicKey(key).equals(certificate.key)) {

@@ -9,7 +9,9 @@ import { makeFolder } from "../../hal/node/files.js";
 import { Refusal } from "../../hal/refusal.js";
 import { writeOutput } from "../files.js";
 import { savePrivateKey } from "../image/key-output.js";
-import { CURVES, issueCertificate, type Party, type RomKeyType } from "./certificates.js";
+import { loadAnyKey, publicKeyOf } from "../image/keys.js";
+import { delegate, type SignerCommand } from "../image/signer.js";
+import { CURVES, issueCertificate, keyTypeName, type Party, type RomKeyType } from "./certificates.js";
 import { checkKeyType, ROOT_PREFIX } from "./key-folder.js";
 import { MAX_ROOTS } from "./root-of-trust.js";
 
@@ -22,8 +24,8 @@ export interface KeyTreeOptions {
   readonly roots?: number;
   /** Encrypts the private keys. */
   readonly password?: string;
-  /** In place of making each key, for those who have a stock of them. */
-  readonly makeKey?: (type: RomKeyType) => Promise<KeyObject>;
+  /** In place of making each key, such as SRK1 or IMG1_1. Of a public one, only the certificate is written. */
+  readonly makeKey?: (type: RomKeyType, name: string) => Promise<KeyObject>;
   readonly onProgress?: (done: number, total: number) => void;
 }
 
@@ -33,6 +35,16 @@ export async function generateRomKey(type: RomKeyType): Promise<KeyObject> {
     ? generate("ec", { namedCurve: CURVES[type] })
     : generate("rsa", { modulusLength: Number(type.slice(4)) });
   return (await pair).privateKey;
+}
+
+/** For keys that stay with the signer. `folder` has their public halves, as SRK1.pem and so on. */
+export function keysOfSigner(folder: string, signer: SignerCommand): KeyTreeOptions["makeKey"] {
+  return async (_type, name) => {
+    const path = join(folder, `${name}.pem`);
+    if (!existsSync(path))
+      throw new Refusal(`${folder} has no ${name}.pem; export that public key, or ask for fewer --roots`);
+    return delegate(publicKeyOf(await loadAnyKey(path)), signer, name);
+  };
 }
 
 export function hasKeyTree(folder: string): boolean {
@@ -51,7 +63,8 @@ export async function createKeyTree(board: Board, folder: string, options: KeyTr
   const leaves = format === "hab" ? ["CSF", "IMG"] : ["IMG"];
   let done = 0;
   async function party(name: string, role: "ca" | "usr"): Promise<Party> {
-    const key = await makeKey(type);
+    const key = await makeKey(type, name);
+    if (keyTypeName(key) !== type) throw new Refusal(`${name} is ${keyTypeName(key)}, not ${type}; say so with --type`);
     onProgress?.(++done, roots * (1 + leaves.length));
     return { name: `${name}_sha256_${CURVES[type] ?? `${type.slice(4)}_65537`}_v3_${role}`, key };
   }
@@ -66,17 +79,19 @@ export async function createKeyTree(board: Board, folder: string, options: KeyTr
 
   const staging = join(folder, `.${randomUUID()}`);
   try {
-    mkdirSync(join(staging, "keys"), { recursive: true, mode: OWNER_ONLY });
+    mkdirSync(staging, { mode: OWNER_ONLY });
+    const hasSecrets = families[0][0].key.type === "private";
+    if (hasSecrets) mkdirSync(join(staging, "keys"), { mode: OWNER_ONLY });
     mkdirSync(join(staging, "crts"));
     for (const family of families) {
       for (const member of family) {
         const { der } = issueCertificate(member, family[0], member === family[0]);
-        savePrivateKey(join(staging, "keys", `${member.name}_key.pem`), member.key, password);
+        if (hasSecrets) savePrivateKey(join(staging, "keys", `${member.name}_key.pem`), member.key, password);
         writeOutput(join(staging, "crts", `${member.name}_crt.der`), der);
         writeOutput(join(staging, "crts", `${member.name}_crt.pem`), new X509Certificate(der).toString());
       }
     }
-    for (const part of PARTS) renameSync(join(staging, part), join(folder, part));
+    for (const part of hasSecrets ? PARTS : ["crts"]) renameSync(join(staging, part), join(folder, part));
   } catch (error) {
     throw error instanceof Refusal ? error : new Refusal(`cannot write the keys in ${folder}: ${causeOf(error)}`);
   } finally {

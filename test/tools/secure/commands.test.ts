@@ -75,6 +75,8 @@ it.each(["lpc55s69", "evkmimxrt500", "evkmimxrt600"].map(boardNamed))(
   async (board) => {
     const { folder } = await keysFor(board);
     if (!existsSync(join(cwd, "sb.txt"))) ok(`secure kek -b ${board.name} --sb -o sb.txt`);
+    // nxpimage takes nothing but the digits.
+    expect(read("sb.txt").toString()).toMatch(/^[\da-f]{64}$/);
     writeFileSync(join(cwd, "flash.bin"), standInBootloader(board));
     ok(`secure sb -b ${board.name} --rom-keys ${folder} --kek sb.txt flash.bin flash.sb`);
     ok(`verify --rom-keys ${folder} --kek sb.txt flash.sb`);

@@ -11,7 +11,8 @@ import { bufferSource } from "../../../hal/byte-source.js";
 import { ERASED } from "../../../hal/flash.js";
 import { Refusal } from "../../../hal/refusal.js";
 import { checkHash, checkSignature } from "../../image/check.js";
-import { encodeArea, signatureOver, signImage, type TlvEntry } from "../../image/sign.js";
+import { encodeArea, signImage, type TlvEntry } from "../../image/sign.js";
+import { signData } from "../../image/signer.js";
 import { alignUp, littleWords, padded } from "../fields.js";
 import { sha256Of } from "../root-of-trust.js";
 import { BLOCK, type Direction } from "./aes.js";
@@ -61,7 +62,7 @@ export function encryptImage(board: Board, engine: Engine, signed: Uint8Array, k
   const sealed = Buffer.concat([littleWords(SEAL_MAGIC), stored.subarray(4)]);
   // The hash goes last, where it becomes part of what tells one image from another.
   const seal = [
-    ...(key ? [{ type: TLV_SEAL_SIGNATURE, value: signatureOver(sealed, key) }] : []),
+    ...(key ? [{ type: TLV_SEAL_SIGNATURE, value: signData(sealed, key, "pss") }] : []),
     { type: TLV_SEAL_HASH, value: sha256Of(sealed) },
   ];
   const result = Buffer.concat([stored, encodeArea(TLV_MAGIC, [...entriesOf(plain, image, false), ...seal])]);
