@@ -13,13 +13,15 @@ import { UsageError } from "../errors.js";
 import { checkHash, inTheClear } from "../image/check.js";
 import { loadDeviceKey } from "../image/encrypt.js";
 import { readFirmwareFile } from "../image/firmware-file.js";
-import { loadKey } from "../image/keys.js";
 import { isPackage, packImage, unpackImage } from "../image/package.js";
+import { loadSigningKey, type SignerCommand } from "../image/signer.js";
 import { printLine } from "../sim/report.js";
+import { signerOption } from "./device-options.js";
 import { examples, warn, writeOutputs } from "./image-output.js";
 
 interface PackFlags {
   readonly key?: string;
+  readonly signer?: SignerCommand;
   readonly from?: string;
   readonly encrypt?: string | false;
   readonly compress: boolean;
@@ -37,6 +39,7 @@ export function addPackCommand(program: Command): void {
     .argument("<image>", "the new release, such as newapp.bin")
     .argument("<outfile>", "the package: offer it as newapp.bin, or through a cloud")
     .option("-k, --key <file>", "also sign the package itself, with a key that the device trusts")
+    .addOption(signerOption())
     .option("--from <image>", "send only what differs from this release, which the device must be running")
     .option("-E, --encrypt <file>", "encrypt it for this device key, public or private")
     .option("--no-encrypt", "override the configuration")
@@ -56,7 +59,7 @@ async function pack(path: string, outfile: string, flags: PackFlags): Promise<vo
     throw new UsageError("the package would replace a release, which later deltas need; choose another name");
   }
   const deviceKey = flags.encrypt ? await loadDeviceKey(flags.encrypt) : undefined;
-  const key = flags.key === undefined ? undefined : await loadKey(flags.key);
+  const key = flags.key === undefined ? undefined : await loadSigningKey(flags.key, flags.signer);
   const { bytes, image } = readRelease(path, deviceKey);
   const from = flags.from === undefined ? undefined : readRelease(flags.from, deviceKey);
   const version = formatVersion(image.version);
