@@ -1,5 +1,5 @@
 // What SFW keeps in flash for later boots and other images: the last failure, and how the last candidate has fared.
-// The body:  0 the failed image's id   8 the message's length   9 the message   208 a receipt   220 kind
+// The body:  0 the failed image's id   8 the message's length   9 the message   212 a receipt   220 kind
 //            221 the candidate's outcome   222 how often it was staged   223 its dealings with a cloud
 //            224 the failed image's version   232 the candidate's id
 import { decodeText, encodeText } from "../common/ascii.js";
@@ -13,7 +13,7 @@ import { type RecordKind, readSealed, writeSealed } from "./sealed-record.js";
 
 const NOTE: RecordKind = Object.freeze({ magic: 0x4e425358, length: 256 }); // "XSBN"
 const TEXT_OFFSET = IMAGE_ID_LENGTH + 1;
-const RECEIPT_OFFSET = 208;
+const RECEIPT_OFFSET = 212;
 const KIND_OFFSET = 220;
 const OUTCOME_OFFSET = 221;
 const COUNT_OFFSET = 222;

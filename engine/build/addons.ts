@@ -14,7 +14,7 @@ interface Library {
 async function zlib(): Promise<Library> {
   const folder = await zlibSources();
   const files = ["inflate.c", "inffast.c", "inftrees.c", "adler32.c"].map((name) => join(folder, name));
-  return { flags: [`-I${folder}`, "-DZ_SOLO", "-DNO_GZIP"], files };
+  return { flags: [`-I${folder}`, "-DZ_SOLO", "-DNO_GZIP", "-DHAVE_MEMCPY", "-include", "string.h"], files };
 }
 
 const LIBRARIES: Partial<Record<Addon, () => Promise<Library>>> = { inflater: zlib };

@@ -46,7 +46,7 @@ describe.each(SETUPS)("$name, $defaultMode", (board) => {
     ["foreign", makeImage("1.1", { key: generateKey("ecdsa-p256") }), /another key/],
     ["truncated", NEW.subarray(0, 5000), /truncated/],
     ["missing", new Uint8Array(), /no image/],
-    ["encrypted", makeImage("1.1", { flags: 4 }), /encrypted/],
+    ["compressed", makeImage("1.1", { flags: 0x400 }), /compressed/],
     ["misplaced", makeImage("1.1", { flags: 0x100, loadAddress: 0x1234 }), /built for 0x1234/],
     ["empty", makeImage("1.1", { size: 4 }), /empty image/],
   ])("drops a %s candidate once, and leaves the running image alone", (_kind, candidate, reason) => {

@@ -107,8 +107,6 @@ describe("sign", () => {
   });
 
   it.each([
-    ["-E public.pem", 1, "does not decrypt"],
-    ["--clear", 1, "does not decrypt"],
     ["--compression lzma2", 1, "does not decompress"],
     ["-e big", 1, "little-endian"],
     ["--sha 512", 1, "SHA-256 only"],
@@ -173,7 +171,8 @@ it("dumpinfo writes for people, and YAML to a file", async () => {
 describeWith([tool("openssl")], "with OpenSSL", () => {
   const openssl = (line, type) => {
     const pss = type.startsWith("rsa") ? " -pkeyopt rsa_padding_mode:pss -pkeyopt rsa_pss_saltlen:32" : "";
-    return runTool("openssl", `pkeyutl ${line} -inkey ${type} -in digest -pkeyopt digest:sha256${pss}`.split(" "));
+    const input = type === "ed25519" ? "-rawin" : `-pkeyopt digest:sha256${pss}`;
+    return runTool("openssl", `pkeyutl ${line} -inkey ${type} -in digest ${input}`.split(" "));
   };
 
   it.each(KEY_TYPES)("it verifies our %s signature", async (type) => {

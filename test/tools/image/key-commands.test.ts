@@ -1,5 +1,5 @@
 import { spawn } from "node:child_process";
-import { createPrivateKey, createPublicKey } from "node:crypto";
+import { createHash, createPrivateKey, createPublicKey } from "node:crypto";
 import { existsSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { describe, expect, it, vi } from "vitest";
 import { packagePath } from "../../../hal/node/files.js";
@@ -24,6 +24,27 @@ const files = {
   "app.bin": noise(100),
 };
 inNewFolder(files);
+
+describe("imgtool's other key commands", () => {
+  it("getpubhash gives the hash by which an image names its key", async () => {
+    const hash = createHash("sha256").update(pkcs1).digest();
+    expect(bytesIn((await succeed("getpubhash -k key.pem")).stdout)).toEqual(hash);
+    await succeed("getpubhash -k key.pem -e raw -o hash.bin");
+    expect(Buffer.from(read("hash.bin"))).toEqual(hash);
+  });
+
+  it("getpriv gives DER that opens as the key, and refuses a public one", async () => {
+    const der = bytesIn((await succeed("getpriv -k key.pem")).stdout);
+    expect(createPrivateKey({ key: der, format: "der", type: "pkcs1" }).equals(key)).toBe(true);
+    expect(bytesIn((await succeed("getpriv -k key.pem --minimal")).stdout).length).toBeLessThan(der.length - 380);
+    await fail("getpriv -k other.pub", 2, "public key");
+  });
+
+  it("keyinfo tells a private key from a public one", async () => {
+    expect((await succeed("keyinfo -k key.pem")).stdout).toMatch("private");
+    expect((await succeed("keyinfo -k other.pub")).stdout).toMatch("public");
+  });
+});
 
 describe("keygen", () => {
   it.each(["rsa-2048-sign", "rsa-3072", "ecdsa-p256", "ed25519"])(

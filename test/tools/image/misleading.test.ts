@@ -116,7 +116,7 @@ describe("an encrypted image", () => {
   });
 
   describeWith([corpus()], "of MCUboot's imgtool", () => {
-    it("is called so", () => fail(`verify ${join(CORPUS, "options/encrypted.bin")}`, 1, /encrypted image.*--encrypt/));
+    it("is called so", () => fail(`verify ${join(CORPUS, "options/encrypted.bin")}`, 1, /encrypted.*device's key/));
   });
 });
 

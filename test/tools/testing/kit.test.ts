@@ -36,6 +36,22 @@ it.each(["evkmimxrt1060", "lpc55s69"])("sweeps every cut of a sound update on %s
   expect((await boardWith(TEMPLATE, name)).sweepPowerCuts().cuts).toBeGreaterThan(200);
 });
 
+it("builds, packs and sweeps an encrypted delta, and refuses what the build leaves out", async () => {
+  const open = (options) => createVirtualBoard({ board: "evkmimxrt1060", config: false, ...options });
+  async function offered(board, options) {
+    const [from, next] = await Promise.all(["1.0", "1.1"].map((version) => board.build({ version, app: TEMPLATE })));
+    board.flash(from);
+    board.plug({ "newapp.bin": board.pack(next, { from, ...options }) });
+    return board;
+  }
+  const board = await offered(await open({ encryption: true }), { encrypt: true });
+  expect(board.sweepPowerCuts({ tears: 0 }).cuts).toBeGreaterThan(100);
+  expect(board.run().version).toBe("1.1.0+0");
+  const { events } = (await offered(await open({ packages: false }))).run();
+  expect(events.at(-1).reason).toMatch("built without packages");
+  await expect(offered(await open(), { encrypt: true })).rejects.toThrow("no device key");
+});
+
 it("finds the cut that an application's own migration does not survive, and replays it", async () => {
   // It erases its settings before it has written the new ones, and cannot start without them.
   const source = `const AT = 0x3f0000;
