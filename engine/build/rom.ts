@@ -1,6 +1,7 @@
 // Writes a machine's heap as assembly, for flash: the built-ins, the names, and what the program's top level made.
 // The engine is made for this. It skips marked slots when it collects, and copies an object or a variable that has an
 // alias number to RAM the first time that it is changed. engine/port/machine.c starts from what is written here.
+// What depends on the application comes last, so that a change to it moves little that is pointed at.
 import { Refusal } from "../../hal/refusal.js";
 import { functionOnBoard, isRemoved, type Language } from "./built-ins.js";
 import { isName, type Machine, SLOT_SIZE, type Slot } from "./machine.js";
@@ -13,6 +14,8 @@ const CONSTRUCTOR = 0x04;
 const CHUNK_HEADER = 8;
 /** The size of the table of names, which is copied to RAM. */
 const NAME_MODULO = 251;
+/** Names are written in groups, each with its own text. The application's are in the last. */
+const NAMES_IN_GROUP = 32;
 
 /** Values that hold no address. */
 const PLAIN_WORD = ["BOOLEAN", "INTEGER"];
@@ -54,6 +57,9 @@ class RomWriter {
   readonly #labels = new Map<string, string>();
   readonly #aligned: string[] = [];
   readonly #unaligned: string[] = [];
+  /** The address of the program's last outermost function, which in an SFW is the application. */
+  readonly #lastFunction: number;
+  readonly #lastCode: string[] = [];
   /** 0 means that a slot has no alias. */
   #aliasCount = 1;
 
@@ -61,6 +67,8 @@ class RomWriter {
     this.#machine = machine;
     this.#language = language;
     this.#functionLengths = functionLengths;
+    const ends = Array.from(functionLengths, ([address, length]) => [address, address + length]);
+    this.#lastFunction = ends.reduce((last, next) => (next[1] > last[1] ? next : last), [0, 0])[0];
     this.#symbols = new Map(Array.from(machine.builder.symbols, ([name, address]) => [address, name]));
   }
 
@@ -72,24 +80,33 @@ class RomWriter {
     const main = this.#identity(mainAddress);
     this.#drain();
 
+    const groups: string[] = [];
+    const endGroup = (): void => {
+      groups.push(...this.#aligned.splice(0), ...this.#unaligned.splice(0), ".balign 8");
+    };
     const keys = this.#machine.keys();
     const { builtInKeyCount } = this.#machine;
     const names: Word[] = new Array(NAME_MODULO).fill(0);
-    const addKeys = (from: number, to: number): Word[] => keys.slice(from, to).map((key) => this.#key(key, names));
+    const addKeys = (from: number, to: number): Word[] =>
+      keys.slice(from, to).map((key, index) => {
+        if (index % NAMES_IN_GROUP === 0) endGroup();
+        return this.#key(key, names);
+      });
     const builtInKeys = addKeys(0, builtInKeyCount);
     const builtInNames = [...names];
     const ownKeys = addKeys(builtInKeyCount, keys.length);
+    endGroup();
     const header = [".Lstack", stack.length, ".Lkeys", NAME_MODULO];
     header.push(builtInKeyCount, builtInAliases, ".LbuiltInNames", keys.length, this.#aliasCount, ".Lnames", main);
     const lines = [
-      '.section .rodata.rom, "a"\n.balign 8\n.Lstack:',
+      '.section .rom, "a"\n.balign 8\n.Lstack:',
       ...stack,
-      ...this.#aligned,
+      ...groups,
       `.global rom\nrom: .word ${header}`,
       `.Lkeys: .word ${[...builtInKeys, ...ownKeys]}`,
       `.LbuiltInNames: .word ${builtInNames}`,
       `.Lnames: .word ${names}`,
-      ...this.#unaligned,
+      ...this.#lastCode,
     ];
     const ownSlots = this.#seen.size - builtInSlots + ownKeys.length;
     return {
@@ -225,15 +242,17 @@ class RomWriter {
 
   #code(address: number): Word {
     const length = this.#functionLengths.get(address);
-    return length ? this.#bytes(this.#machine.builder.bytes(address, length)) : this.#symbol(address);
+    if (!length) return this.#symbol(address);
+    const section = address === this.#lastFunction ? this.#lastCode : this.#unaligned;
+    return this.#bytes(this.#machine.builder.bytes(address, length), section);
   }
 
   #string(address: number): Word {
     return this.#bytes([...this.#machine.builder.string(address), 0]);
   }
 
-  #bytes(bytes: Uint8Array | number[]): Word {
-    return this.#shared(`.byte ${bytes.join()}`, this.#unaligned);
+  #bytes(bytes: Uint8Array | number[], section = this.#unaligned): Word {
+    return this.#shared(`.byte ${bytes.join()}`, section);
   }
 
   #symbol(address: number): string {

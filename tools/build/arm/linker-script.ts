@@ -30,6 +30,8 @@ SECTIONS {
     __heap_regions = .;
     ${eachRegion((name, { dma }) => `LONG(__free_${name}) LONG(ORIGIN(${name}) + LENGTH(${name})) LONG(${Number(dma)})`)}
     __heap_regions_end = .;
+    /* Last, so that a change to the application moves no C code, and a delta stays small. */
+    *(.rom)
   } > FLASH
   /* First in its region, so that an overflow runs off the memory and not into a variable. */
   .stack (NOLOAD) : { __stack_bottom = .; . += ${stackSize}; __stack_top = .; } > ${data}
