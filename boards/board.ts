@@ -46,6 +46,10 @@ export interface Board extends BoardFacts {
   readonly driverFile?: string;
   /** A choice of the product: SBL and SFW ask the boot ROM whether an image is trusted, and hold no keys. */
   readonly romVerify?: boolean;
+  /** Whether the security counter is also kept in fuses or the CFPA. */
+  readonly hardwareCounter?: boolean;
+  /** Whether SBL trusts more than one key, so that one can be revoked. */
+  readonly hasSpareKeys?: boolean;
   /** Whether SFW takes packages. By default it does where it has its own engine. */
   readonly packages?: boolean;
   /** Whether SFW takes encrypted updates. */

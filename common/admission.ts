@@ -11,6 +11,7 @@ import { FLAG_ROM_FIXED, FLAGS_ENCRYPTED, type Image, parseImage } from "./image
 import { checkLinkAddress, readTarget } from "./image-target.js";
 import { DESCRIPTOR_LENGTH, parseDescriptor } from "./payload.js";
 import { type BootRecord, IMAGE_ID_LENGTH } from "./record.js";
+import { keysRevokedBy, withRevoked } from "./revocation.js";
 import { sha256 } from "./signature.js";
 import { checkTarget, layoutOf, type Target } from "./target.js";
 import { verifySigner } from "./verify.js";
@@ -78,19 +79,29 @@ export function* admitImage(
   buffer: Uint8Array,
   isCiphertext = false,
 ): Task {
-  if (isCiphertext) yield* verifyEncrypted(device, source, image, buffer);
+  let trusting = device;
+  REVOCATION: trusting = withRevoked(device, keysRevokedBy(device, source, image));
+  if (isCiphertext) yield* verifyEncrypted(trusting, source, image, buffer);
   else {
     yield* verifyPlain(device.hal, source, image, buffer, "it needs a device that decrypts, and its KEK");
-    yield* verifySigner(device, source, image);
+    yield* verifySigner(trusting, source, image);
   }
   if (image.securityCounter < floor) {
     throw new Refusal(
       `rollback: the image's security counter is ${image.securityCounter}, below the device's ${floor}`,
     );
   }
+  HARDWARE_COUNTER: checkCounterLimit(device, image);
   checkKind(device, image);
   checkFit(device, readTarget(source, image));
   checkPayload(device, source, image, isCiphertext);
+}
+
+/** An image that the counter cannot follow would lose its protection unnoticed. */
+function checkCounterLimit({ hal }: Device, { securityCounter }: Image): void {
+  const limit = hal.counter?.limit ?? Infinity;
+  if (securityCounter <= limit) return;
+  throw new Refusal(`security counter too high: it is ${securityCounter}, and this device counts only to ${limit}`);
 }
 
 function checkKind({ hal, map }: Device, { flags, loadAddress }: Image): void {

@@ -79,8 +79,10 @@ export function* verifyEncrypted(device: Device, source: ByteSource, image: Imag
   const digest = yield* verifySealHash(hal, source, image, buffer);
   if (signature) {
     const value = readBytes(source, signature.offset, signature.length);
-    if (!digest || !keys.some((key) => verifySignature(hal, key, digest, value))) {
-      throw new Refusal("untrusted signature: the encrypted image was sealed with another key, or changed since");
+    if (!digest || !keys.some((key) => !key.isRevoked && verifySignature(hal, key, digest, value))) {
+      throw new Refusal(
+        "untrusted signature: the encrypted image was sealed with another or a revoked key, or changed since",
+      );
     }
   } else yield* verifySigner(device, source, image);
 }

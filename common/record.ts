@@ -45,6 +45,9 @@ export interface BootRecord {
   readonly unprovenId: Uint8Array;
   /** The last four images that were reverted or dropped, newest first. */
   readonly failedIds: Uint8Array;
+  /** A bit for each of SBL's keys, and a tag of the list that the bits refer to. */
+  readonly revokedKeys: number;
+  readonly keyList: number;
 }
 
 /** The state of a device that has no record yet. */
@@ -65,6 +68,8 @@ export function initialRecord(): BootRecord {
     isUndoing: false,
     unprovenId: new Uint8Array(IMAGE_ID_LENGTH),
     failedIds: new Uint8Array(4 * IMAGE_ID_LENGTH),
+    revokedKeys: 0,
+    keyList: 0,
   };
 }
 
@@ -85,6 +90,8 @@ export function encodeRecord(ops: ByteOps, record: BootRecord): Uint8Array {
   bytes.set(record.differing, 32);
   bytes.set(record.unprovenId, 64);
   bytes.set(record.failedIds, 72);
+  view.setUint32(116, record.revokedKeys, true);
+  view.setUint32(120, record.keyList, true);
   view.setUint32(CRC_OFFSET, ops.crc32(bytes.subarray(0, CRC_OFFSET), 0), true);
   return bytes;
 }
@@ -114,6 +121,8 @@ export function decodeRecord(ops: ByteOps, bytes: Uint8Array): BootRecord | unde
     isUndoing: bytes[28] === 1,
     unprovenId: bytes.subarray(64, 72),
     failedIds: bytes.subarray(72, 104),
+    revokedKeys: view.getUint32(116, true),
+    keyList: view.getUint32(120, true),
   };
 }
 

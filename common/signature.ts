@@ -2,10 +2,11 @@ import type { Hal } from "../hal/hal.js";
 import { TLV_ECDSA, TLV_ED25519, TLV_RSA2048, TLV_RSA3072 } from "./image.js";
 
 /** `hash` is the SHA-256 of the key as imgtool encodes it: PKCS#1 for RSA, else SubjectPublicKeyInfo. */
-export type TrustedKey =
+export type TrustedKey = { readonly isRevoked?: boolean } & (
   | { readonly type: "rsa"; readonly hash: Uint8Array; readonly modulus: Uint8Array; readonly exponent: number }
   | { readonly type: "p256"; readonly hash: Uint8Array /** x, then y */; readonly point: Uint8Array }
-  | { readonly type: "ed25519"; readonly hash: Uint8Array; readonly point: Uint8Array };
+  | { readonly type: "ed25519"; readonly hash: Uint8Array; readonly point: Uint8Array }
+);
 
 export type Kernels = Pick<Hal, "crypto" | "bytes">;
 

@@ -55,6 +55,11 @@ export function* verifySignatures(
       const keyHash = type === TLV_KEY_HASH ? value : sha256(kernels, value);
       key = keys.find((candidate) => kernels.bytes.equal(candidate.hash, keyHash));
     } else if (isSignature(type)) {
+      REVOCATION: if (key?.isRevoked) {
+        problem =
+          "revoked key: the device no longer trusts the key that signed the image, or the image itself revokes it";
+        continue;
+      }
       const signature = readBytes(source, offset, length);
       if (key && type === signatureTlvType(key) && verifySignature(kernels, key, image.digest, signature)) return key;
       problem = key

@@ -11,6 +11,7 @@ import type { Hal } from "../hal/hal.js";
 import { nativeCrypto } from "../hal/native-crypto.js";
 import type { Attach, BoardSupport } from "../hal/nxp/board-support.js";
 import type { Bus } from "../hal/nxp/bus.js";
+import { fuseCounter, pageCounter } from "../hal/nxp/counters.js";
 import type { Main, Natives } from "./natives.js";
 
 /**
@@ -36,6 +37,7 @@ export function mainOf(
     const attachments = drivers();
     ENCRYPTED_XIP: attachments.unshift(chip.encryptedXip(product.flash));
     ROM_VERIFY: attachments.push(chip.rom());
+    HARDWARE_COUNTER: attachments.push(chip.fuses(), withCounter);
     let hal = halOf(natives, board);
     for (const attach of [...attachments, own.attach, attachOwn]) if (attach) hal = attach(natives.bus, hal, map);
     let device: Device = { ...info, hal, map };
@@ -43,6 +45,13 @@ export function mainOf(
     run(device, natives.bus, natives);
     for (;;) board.clock.sleep(1000);
   };
+}
+
+function withCounter(_bus: Bus, hal: Hal): Hal {
+  let counter: Hal["counter"];
+  FUSE_COUNTER: counter = hal.fuses && fuseCounter(hal.fuses, product.counter);
+  PAGE_COUNTER: counter = hal.protectedPages && pageCounter(hal.protectedPages);
+  return { ...hal, counter };
 }
 
 function halOf(natives: Natives, board: BoardSupport): Hal {

@@ -11,7 +11,7 @@ import { messageOf } from "../hal/refusal.js";
 import { type Choice, decide } from "./decide.js";
 import { installKeyContext } from "./key-context.js";
 import { activeSlot, remapStrategy } from "./remap.js";
-import { type BootContext, raiseCounter, verifySlot } from "./slots.js";
+import { type BootContext, shutOutOlder, verifySlot } from "./slots.js";
 import { swapStrategy } from "./swap.js";
 
 export const SBL_VERSION = "0.1.0";
@@ -67,7 +67,7 @@ function choose(context: BootContext): Choice | undefined {
   REMAP_MODE: if (device.mode === "remap") return decide(context, remapStrategy(device, log));
   const only = verifySlot(context, 1);
   if (only.problem !== undefined) return undefined;
-  raiseCounter(context, only);
+  shutOutOlder(context, only);
   return { ...only, type: "none" };
 }
 

@@ -20,7 +20,7 @@ import { hasFailed, withFailed, withoutFailed } from "../common/record.js";
 import { unmetDependency } from "../common/target.js";
 import { installKeyContext } from "./key-context.js";
 import { judgeOther } from "./provisional.js";
-import { type BadSlot, type BootContext, type GoodSlot, raiseCounter, verifySlot } from "./slots.js";
+import { type BadSlot, type BootContext, type GoodSlot, shutOutOlder, verifySlot } from "./slots.js";
 import type { Situation, Strategy } from "./strategy.js";
 
 export interface Choice extends GoodSlot {
@@ -44,7 +44,7 @@ export function decide(context: BootContext, strategy: Strategy): Choice | undef
     const { staged, isOnTrial, slot } = situation;
     const current = verifySlot(context, slot);
     if (current.problem === undefined) {
-      if (!isOnTrial) raiseCounter(context, current);
+      if (!isOnTrial) shutOutOlder(context, current);
       if (changed !== "none" || !(staged || isOnTrial || isFailing(context, current)))
         return { ...current, type: changed };
     }

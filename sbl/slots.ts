@@ -4,10 +4,11 @@ import type { Slot } from "../common/flash-map.js";
 import type { Image } from "../common/image.js";
 import { readTarget } from "../common/image-target.js";
 import type { RecordLog } from "../common/record-log.js";
+import { keyListTag, keysRevokedBy, keysRevokedIn, withRevoked } from "../common/revocation.js";
 import type { Target } from "../common/target.js";
 import { HashMismatch } from "../common/verify.js";
 import { printable } from "../hal/console.js";
-import { Refusal } from "../hal/refusal.js";
+import { messageOf, Refusal } from "../hal/refusal.js";
 import { finish } from "../hal/task.js";
 import { admitSlot } from "./encrypted-slot.js";
 
@@ -42,7 +43,9 @@ export function verifySlot({ device, log, buffer }: BootContext, slot: Slot): Go
   try {
     const image = readImage(device, source);
     id = imageId(device, source, image);
-    const admission = admitSlot(device, slot, source, image, counterFloor(device, log.record), buffer);
+    let trusting = device;
+    REVOCATION: trusting = withRevoked(device, keysRevokedIn(device, log.record));
+    const admission = admitSlot(trusting, slot, source, image, counterFloor(device, log.record), buffer);
     const isProvisional = finish(admission, () => watchdog.feed());
     return { slot, image, id, target: readTarget(source, image), isProvisional };
   } catch (error) {
@@ -52,11 +55,27 @@ export function verifySlot({ device, log, buffer }: BootContext, slot: Slot): Go
   }
 }
 
-/** Shuts out every image whose security counter is below that of this one, which must be confirmed. */
-export function raiseCounter({ device, log }: BootContext, { image, id, isProvisional }: GoodSlot): void {
-  const { bytes, counter } = device.hal;
-  const { securityCounter } = image;
-  if (isProvisional || bytes.equal(id, log.record.unprovenId)) return;
+/** Shuts out every image with a lower security counter than this confirmed one, or by a key that it revokes. */
+export function shutOutOlder(context: BootContext, current: GoodSlot): void {
+  const { device, log } = context;
+  const { securityCounter } = current.image;
+  if (current.isProvisional || device.hal.bytes.equal(current.id, log.record.unprovenId)) return;
   if (securityCounter > log.record.securityCounter) log.append({ securityCounter });
-  if (counter && securityCounter > counter.read()) counter.raise(securityCounter);
+  REVOCATION: recordRevocations(context, current);
+  HARDWARE_COUNTER: raiseHardwareCounter(device, securityCounter);
+}
+
+function recordRevocations({ device, log }: BootContext, { slot, image }: GoodSlot): void {
+  const before = keysRevokedIn(device, log.record);
+  const revokedKeys = (before | keysRevokedBy(device, slotSource(device, slot), image)) >>> 0;
+  if (revokedKeys !== before) log.append({ revokedKeys, keyList: keyListTag(device) });
+}
+
+function raiseHardwareCounter({ hal: { counter, console } }: Device, value: number): void {
+  try {
+    if (counter && value > counter.read()) counter.raise(value);
+  } catch (error) {
+    // The records still hold the count, and the device must go on updating. The next boot tries again.
+    console.writeLine(`Warning: the hardware counter did not rise: ${messageOf(error)}`);
+  }
 }

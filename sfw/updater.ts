@@ -18,6 +18,7 @@ import { otherSlot, type Slot, slotOffset } from "../common/flash-map.js";
 import { HEADER_LENGTH, type Image, parseHeader } from "../common/image.js";
 import { readTarget } from "../common/image-target.js";
 import { RecordLog } from "../common/record-log.js";
+import { keysRevokedBy, keysRevokedIn, withRevoked } from "../common/revocation.js";
 import { type Target, unmetDependency } from "../common/target.js";
 import { UPDATE_TYPES, type UpdateOrigin } from "../common/trailer.js";
 import { compareVersions, formatVersion, type Version } from "../common/version.js";
@@ -58,6 +59,7 @@ export class Updater {
     const { board, vid, cid, isStrict } = ownTargetOf(device, running);
     const target = { board: own.board ?? board, vid: own.vid ?? vid, cid: own.cid ?? cid };
     this.#device = { ...device, target: { ...target, isStrict: own.isStrict || isStrict } };
+    REVOCATION: this.#device = withRevoked(this.#device, revokedKeysOf(device, running));
   }
 
   /** Whether the next reset reverts the running image. */
@@ -208,6 +210,12 @@ export class Updater {
     announce(device.hal.console, { event: "staged", version: formatVersion(image.version) });
     return image.version;
   }
+}
+
+/** SBL records those of the running image only at the next boot, just before it looks at the candidate. */
+function revokedKeysOf(device: Device, running: Image): number {
+  const recorded = keysRevokedIn(device, new RecordLog(device).record);
+  return recorded | keysRevokedBy(device, slotSource(device, runningSlot(device)), running);
 }
 
 /** The first release let through images whose TLVs are now refused, and one that runs must still be able to update. */

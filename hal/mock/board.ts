@@ -1,5 +1,6 @@
 import type { ByteOps } from "../bytes.js";
 import type { Calendar } from "../calendar.js";
+import type { MonotonicCounter } from "../counter.js";
 import type { Crypto } from "../crypto.js";
 import type { DriveKind } from "../drive.js";
 import type { Pinout } from "../gpio.js";
@@ -8,7 +9,6 @@ import { portableBytes } from "./bytes.js";
 import { MockCables } from "./cables.js";
 import { CIPHER_BLOCK, type FlashCipher, withCipher } from "./cipher.js";
 import { VirtualClock } from "./clock.js";
-import type { MockCounter } from "./counter.js";
 import { portableCrypto } from "./crypto.js";
 import { MockDrive } from "./drive.js";
 import { MockFlash } from "./flash.js";
@@ -32,7 +32,7 @@ export interface MockBoardOptions {
   readonly canRemap: boolean;
   readonly drives: readonly DriveKind[];
   readonly pinout?: Pinout;
-  readonly counter?: MockCounter;
+  readonly counter?: MonotonicCounter;
   readonly crypto?: Crypto;
   readonly bytes?: ByteOps;
   readonly fuses?: MockFuses;

@@ -40,7 +40,15 @@ export interface EncryptionFuses {
   readonly scramble?: ScrambleFuses;
 }
 
+/** A step of the security counter for each of the low `bits` of these words. */
+export interface CounterFuses {
+  readonly first: number;
+  readonly words: number;
+  readonly bits: number;
+}
+
 export interface SecurityFuses {
+  readonly counter: CounterFuses;
   readonly secureBoot: SecureBootFuses;
   readonly encryption: EncryptionFuses;
 }

@@ -10,7 +10,7 @@ import { RecordLog } from "../../common/record-log.js";
 import type { Region } from "../../hal/flash.js";
 import { ERASED } from "../../hal/flash.js";
 import { activeSlot } from "../remap.js";
-import { type BootContext, raiseCounter, verifySlot } from "../slots.js";
+import { type BootContext, shutOutOlder, verifySlot } from "../slots.js";
 import type { IspOptions } from "./options.js";
 import * as status from "./status.js";
 import { demand } from "./status.js";
@@ -162,6 +162,6 @@ export class GuardedFlash {
     }
     // An image raises the counter at the boot after its confirm. Until then an older one could take its place.
     const running = verifySlot(context, slot);
-    if (running.problem === undefined && !readFlags(context.device).isOnTrial) raiseCounter(context, running);
+    if (running.problem === undefined && !readFlags(context.device).isOnTrial) shutOutOlder(context, running);
   }
 }

@@ -1,6 +1,8 @@
 import type { KeyObject } from "node:crypto";
 import type { Board } from "../../boards/board.js";
 import type { Version } from "../../common/version.js";
+import { counterLimit } from "../../hal/nxp/counters.js";
+import { Refusal } from "../../hal/refusal.js";
 import { signImage } from "../image/sign.js";
 import { signApplication } from "../secure/application.js";
 import type { Signer } from "../secure/cms.js";
@@ -16,10 +18,16 @@ export type Release = {
   readonly securityCounter?: number;
   readonly engine?: Engine;
   readonly keyInfo?: Uint8Array;
-} & ({ readonly key: KeyObject } | { readonly signer: Signer });
+} & ({ readonly key: KeyObject; readonly revokes?: readonly KeyObject[] } | { readonly signer: Signer });
 
 export function signRelease(board: Board, payload: Uint8Array, release: Release): Uint8Array {
-  const { engine } = release;
+  const { engine, securityCounter = 0 } = release;
+  const place = board.hardwareCounter && board.chip.security?.counter;
+  if (place && securityCounter > counterLimit(place)) {
+    throw new Refusal(
+      `the security counter is ${securityCounter}, and the fuses of ${board.name} count only to ${counterLimit(place)}`,
+    );
+  }
   if ("key" in release) {
     const image = signImage(payload, release);
     return engine ? encryptImage(board, engine, image, release.key) : image;

@@ -12,7 +12,7 @@ export interface CheckupFirmware {
 
 /** It is plain and unsigned, whatever the product's own firmware is. */
 export async function buildCheckup(product: Board): Promise<CheckupFirmware> {
-  const board = { ...product, encryptedXip: false, romVerify: false };
+  const board = { ...product, encryptedXip: false, romVerify: false, hardwareCounter: false };
   const toolchain = await ArmToolchain.find();
   const maker = new PartMaker(
     { board, mode: "single", keys: [] },

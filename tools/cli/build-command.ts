@@ -6,6 +6,7 @@ import { imageCapacity, type Mode } from "../../common/flash-map.js";
 import type { Provision } from "../../common/provisioning.js";
 import { formatVersion, type Version } from "../../common/version.js";
 import type { DriveKind } from "../../hal/drive.js";
+import { counterLimit } from "../../hal/nxp/counters.js";
 import { Refusal } from "../../hal/refusal.js";
 import { DEMO_APPLICATION } from "../build/application.js";
 import { factoryImage } from "../build/arm/factory.js";
@@ -16,7 +17,7 @@ import { cloudProvisions, provisioningSegment } from "../cloud/provisions.js";
 import type { ConfiguredCloud } from "../cloud/settings.js";
 import { UsageError } from "../errors.js";
 import { deviceKeyProvision, loadDeviceKey } from "../image/encrypt.js";
-import { describeTrust, distinctKeys, type KeyType, keyTypeOf, trustedKeyOf } from "../image/keys.js";
+import { describeTrust, distinctKeys, type KeyType, keyTypeOf, loadKeys, trustedKeyOf } from "../image/keys.js";
 import { parseVersion } from "../image/sign.js";
 import { canSign, loadSigningKeys } from "../image/signer.js";
 import { parseProductIds, withTarget } from "../image/target.js";
@@ -26,9 +27,11 @@ import {
   boardOption,
   checkDrive,
   checkEthernet,
+  hardwareCounterOption,
   keysOption,
   modeFor,
   modeOption,
+  revokeOption,
   signerOption,
   wholeNumber,
 } from "./device-options.js";
@@ -61,6 +64,8 @@ interface BuildFlags extends RomFlags, EngineFlags, IspFlags {
   readonly target: "sim" | "arm";
   readonly app?: string;
   readonly key?: string[];
+  readonly revoke?: string[];
+  readonly hardwareCounter?: boolean;
   readonly version?: Version;
   readonly securityCounter?: number;
   /** From the configuration alone. */
@@ -97,6 +102,8 @@ export function addBuildCommand(program: Command): void {
     .addOption(romKeysOption("the keys and crts that sign SBL for the boot ROM, and with --rom-verify the application"))
     .addOption(rootOption())
     .addOption(signerOption())
+    .addOption(revokeOption().conflicts("romVerify"))
+    .addOption(hardwareCounterOption())
     .addOption(romVerifyOption())
     .option("-v, --version <version>", "of the signed image (default: 1.0.0)", versionArgument)
     .option("-s, --security-counter <number>", "of the signed image; it blocks rollback", wholeNumber(0))
@@ -156,6 +163,7 @@ async function build(flags: BuildFlags): Promise<void> {
     clouds,
     encryptedXip: flags.encryptedXip || flags.kek !== undefined,
     romVerify: flags.romVerify,
+    hardwareCounter: flags.hardwareCounter && !standalone,
     packages: flags.packages,
     decrypts: flags.deviceKey !== undefined,
     product: productOf(flags),
@@ -166,7 +174,8 @@ async function build(flags: BuildFlags): Promise<void> {
     throw new Refusal(`the signing key is ${keyTypeOf(key)}, and signature.type asks for ${flags.signatureType}`);
   }
   const signer = await signerOf(board, flags);
-  const by = board.romVerify && !standalone ? signer && { signer } : key && { key };
+  const by =
+    board.romVerify && !standalone ? signer && { signer } : key && { key, revokes: await loadKeys(flags.revoke ?? []) };
   const release = by && { ...by, version, securityCounter, ...(await encryptionOf(board, flags)) };
   const provisions = await provisionsOf(flags, access);
   if (flags.target === "sim") await buildForSimulator({ ...flags, board }, mode, clouds, release, signer, provisions);
@@ -197,6 +206,9 @@ async function build(flags: BuildFlags): Promise<void> {
       `This firmware takes no updates from the configured cloud: list ${configured} in sources, or give --cloud.`,
     );
   if (!standalone && !board.romVerify) for (const line of describeTrust(flags.key ?? [], keys)) printLine(line);
+  const place = board.hardwareCounter && board.chip.security?.counter;
+  if (place && release)
+    printLine(`Hardware counter: this release is step ${securityCounter ?? 0} of ${counterLimit(place)}.`);
   const needed = board.romVerify ? "--rom-keys" : "a private --key, or a --signer,";
   if (!release && !standalone) printLine(`No newapp.bin or factory.bin: it takes ${needed} to sign them.`);
   if (release && board.decrypts) printLine("newapp.bin is in the clear: xsboot pack --encrypt makes it private.");

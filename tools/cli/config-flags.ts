@@ -47,12 +47,16 @@ export async function configuredFlags(path: string, command: string, given: Flag
 }
 
 function flagsOf({ config, board, cloud, pathOf }: Project, command: string, given: Flags): Flags {
-  const { signature = {}, mode, securityCounter } = config;
+  const { signature = {}, mode, securityCounter, hardwareCounter } = config;
   const pathIfAny = (written: string | undefined): string | undefined => written && pathOf(written);
   const key = pathIfAny(signature.key);
   const keys = [...(key ? [key] : []), ...(signature.trustedKeys ?? []).map(pathOf)];
   const device = { mode, key: keys.length > 0 ? keys : undefined };
-  const release = { version: config.version && parseVersion(config.version), securityCounter };
+  const release = {
+    version: config.version && parseVersion(config.version),
+    securityCounter,
+    revoke: signature.revoke?.map(pathOf),
+  };
   const { enabled, timeout, links, read, fuses, customerData } = config.isp ?? {};
   const ispRights = { ispTimeout: timeout, ispRead: read, ispFuses: fuses, ispCustomerData: customerData };
   const isp = { ...ispRights, isp: enabled, ispLinks: links };
@@ -97,6 +101,7 @@ function flagsOf({ config, board, cloud, pathOf }: Project, command: string, giv
         ...release,
         ...files,
         ...forBoard,
+        hardwareCounter,
         target,
         sources,
         configuredCloud: cloud,
@@ -116,7 +121,13 @@ function flagsOf({ config, board, cloud, pathOf }: Project, command: string, giv
     case "manifest":
       return { ...device, ...isp, cloud, sources: config.sources, out: pathIfAny(config.out) };
     case "sim":
-      return { ...device, ...(given.romVerify ? { key: undefined } : {}), ...ispRights, configuredCloud: cloud };
+      return {
+        ...device,
+        ...(given.romVerify ? { key: undefined } : {}),
+        ...ispRights,
+        hardwareCounter,
+        configuredCloud: cloud,
+      };
     case "verify":
       return { ...device, deviceKey, ...(romVerify.romVerify && { key: undefined, romKeys: roots.romKeys }) };
     case "inspect":

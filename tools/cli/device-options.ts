@@ -31,6 +31,15 @@ export function keysOption(description: string): Option {
   return new Option("-k, --key <file>", description).argParser((path, earlier: string[] = []) => [...earlier, path]);
 }
 
+export function revokeOption(): Option {
+  const help = "a key that devices stop trusting once they have confirmed this release; repeatable";
+  return new Option("--revoke <file>", help).argParser((path, earlier: string[] = []) => [...earlier, path]);
+}
+
+export function hardwareCounterOption(): Option {
+  return new Option("--hardware-counter", "SBL also keeps the security counter in fuses or the CFPA, for ever");
+}
+
 export function signerOption(): Option {
   const help = "a command that signs a digest, for keys of which only the public half is here";
   return new Option("--signer <command>", help).argParser((command) => {

@@ -15,6 +15,7 @@ import { loadDeviceKey } from "../image/encrypt.js";
 import { type Firmware, formatByName, readFirmwareFile } from "../image/firmware-file.js";
 import { encodeIntelHex } from "../image/intel-hex.js";
 import { isKeyFile, MAX_KEY_FILE_SIZE } from "../image/key-format.js";
+import { loadKeys } from "../image/keys.js";
 import { whyCannotStart } from "../image/program-check.js";
 import { dependencyTlv, padImage, type SignOptions, signedBytes, signImage, type TlvEntry } from "../image/sign.js";
 import { loadSigningKey } from "../image/signer.js";
@@ -127,6 +128,7 @@ async function signOptionsOf(flags: SignFlags): Promise<SignOptions> {
         ? version.major * 2 ** 24 + version.minor * 2 ** 16 + version.revision
         : securityCounter,
     protectedTlvs: [...(flags.dependencies ?? []).map((entry) => dependencyTlv(...entry)), ...customTlvs(flags)],
+    revokes: await loadKeys(flags.revoke ?? []),
     loadAddress: flags.romFixed,
     flags: flags.romFixed ? FLAG_ROM_FIXED : 0,
     encryption:

@@ -9,12 +9,13 @@ import { MAX_FIRMWARE_SIZE } from "../image/segments.js";
 import { parseVersion } from "../image/sign.js";
 import type { SignerCommand } from "../image/signer.js";
 import { parseSize } from "../image/size.js";
-import { boardOption, modeOption, signerOption } from "./device-options.js";
+import { boardOption, modeOption, revokeOption, signerOption } from "./device-options.js";
 
 export type TaggedText = readonly [tag: number, text: string];
 
 export interface SignFlags {
   readonly key?: string;
+  readonly revoke?: readonly string[];
   readonly signer?: SignerCommand;
   readonly version: Version;
   readonly headerSize: number;
@@ -88,6 +89,7 @@ export function signCommand(name: string): Command {
       "the private key, or with --signer the public one; without one the image has only a hash",
     )
     .addOption(signerOption())
+    .addOption(revokeOption())
     .requiredOption("-v, --version <version>", "major[.minor[.revision[+build]]]", versionArgument)
     .requiredOption("-H, --header-size <bytes>", "room before the program, usually 0x400", size(HEADER_LENGTH, 0xffff))
     .option("--pad-header", "add that room; without this, the input must start with that many zeros")

@@ -23,6 +23,7 @@ import {
   boardOption,
   checkDrive,
   checkEthernet,
+  hardwareCounterOption,
   keysOption,
   modeFor,
   modeOption,
@@ -39,6 +40,7 @@ interface SimFlags extends IspFlags {
   readonly from?: string;
   readonly key?: string[];
   readonly romVerify?: boolean;
+  readonly hardwareCounter?: boolean;
   readonly mode?: Mode;
   readonly udisk?: string;
   readonly sd?: string;
@@ -62,6 +64,7 @@ export function addSimCommand(program: Command): void {
     .option("--flash <file>", "a raw dump from offset 0; short or missing reads as erased; it is written back")
     .addOption(keysOption("a key that the device trusts, public or private; repeatable"))
     .addOption(romVerifyOption())
+    .addOption(hardwareCounterOption())
     .addOption(modeOption())
     .option("--udisk <path>", "a disk image, or a folder that stands for one, in the USB port")
     .option("--sd <path>", "the same, in the card slot")
@@ -112,7 +115,9 @@ async function simulate(flags: SimFlags, command: Command): Promise<void> {
     process.stderr.write(`xsboot: there is no ${printable(String(flags.flash))} yet, so the flash starts blank\n`);
   const { withBootRom } = await import("../sim/boot-rom.js");
   const parts = { keys, mode, array: file.array, startCipher: cipherStarter(board) };
-  const bench = withBootRom(createBench({ ...board, romVerify: flags.romVerify }, parts));
+  const bench = withBootRom(
+    createBench({ ...board, romVerify: flags.romVerify, hardwareCounter: flags.hardwareCounter }, parts),
+  );
   const saveFuses = flags.flash === undefined ? undefined : openFuseFile(flags.flash, board, bench.mock);
   for (const { kind, disk } of disks) bench.mock.drive(kind).plug(disk);
   if (cutPowerAt) bench.mock.flash.powerCut = tornCut(cutPowerAt, flags.seed);

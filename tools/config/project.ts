@@ -61,6 +61,8 @@ function checkFeatures(board: Board, config: Config): void {
   if (config.cloud) checkEthernet(board);
   if (config.secureBoot?.verifyApplications && !config.secureBoot.keys)
     throw new Refusal("secureBoot.verifyApplications needs secureBoot.keys");
+  if (config.secureBoot?.verifyApplications && config.signature?.revoke?.length)
+    throw new Refusal("signature.revoke: with secureBoot.verifyApplications, SBL has no keys to revoke");
   const { enabled, kek, scramble, aesMode } = config.encryptedXip ?? {};
   const cipher = board.chip.security?.encryption;
   if (kek && !cipher) throw new Refusal(`encryptedXip.kek: the PRINCE keys of ${board.name} never leave the chip`);

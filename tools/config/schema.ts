@@ -53,6 +53,7 @@ export const configSchema = z
     app: path.describe("The application's file"),
     version: z.string().describe("Version of the signed image"),
     securityCounter: z.int().min(0).max(MAX_WORD).describe("Security counter of the signed image"),
+    hardwareCounter: z.boolean().describe("SBL also keeps the security counter in fuses or the CFPA, for ever"),
     out: path.describe("Folder for the built files"),
     mode,
     ...layout,
@@ -61,6 +62,7 @@ export const configSchema = z
         type: z.enum(KEY_TYPES).describe("Kind of key"),
         key: path.describe("The key that signs: private, or public with a signer"),
         trustedKeys: z.array(path).max(32).describe("More keys that SBL trusts"),
+        revoke: z.array(path).max(16).describe("Keys that a device stops trusting once it has confirmed this release"),
       })
       .partial()
       .describe("Signature"),

@@ -40,6 +40,7 @@ const TLV_NAMES: Readonly<Record<number, string>> = Object.fromEntries([
   [0x60, "BOOT_RECORD"],
   [0x74, "UUID_VID"],
   [0x75, "UUID_CID"],
+  [0xb2, "REVOKED_KEY"],
 ]);
 const DECIMAL_FIELDS = ["len", "image_size", "security_counter"];
 

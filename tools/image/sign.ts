@@ -19,6 +19,7 @@ import {
   TLV_VID,
   TLV_WRAPPED_KEY,
 } from "../../common/image.js";
+import { TLV_REVOKED_KEY } from "../../common/revocation.js";
 import { signatureTlvType } from "../../common/signature.js";
 import { encodeTarget, TARGET_LENGTH, TARGET_OFFSET, type Target } from "../../common/target.js";
 import { encodeTrailer, SET, TRAILER_LENGTH, UNSET } from "../../common/trailer.js";
@@ -50,6 +51,8 @@ export interface SignOptions {
   readonly headerFill?: number;
   readonly keyInfo?: Uint8Array;
   readonly securityCounter?: number;
+  /** Keys that a device stops trusting once it has confirmed this image. */
+  readonly revokes?: readonly KeyObject[];
   /** Which devices it is for. By default, what the payload says. */
   readonly target?: Target;
   /** They follow the security counter. */
@@ -86,7 +89,7 @@ export function signedBytes(program: Uint8Array, options: SignOptions): Uint8Arr
     ? concat(program, new Uint8Array(-(headerSize + program.length) & (AES_BLOCK - 1)))
     : program;
   const cipherFlag = !encryption ? 0 : encryption.bits === 256 ? FLAG_AES256 : FLAG_AES128;
-  const entries = withTargetTlvs(options.protectedTlvs ?? [], target);
+  const entries = withTargetTlvs([...(options.protectedTlvs ?? []), ...revocationTlvs(options)], target);
   if (securityCounter !== undefined) {
     checkRange("security counter", securityCounter, 0, 0xffffffff);
     const value = new Uint8Array(4);
@@ -113,6 +116,14 @@ export function signedBytes(program: Uint8Array, options: SignOptions): Uint8Arr
     header.set(keyInfo, KEY_CONTEXT_OFFSET);
   }
   return concat(header, payload, protectedArea);
+}
+
+function revocationTlvs({ key, revokes = [] }: SignOptions): TlvEntry[] {
+  const hashes = revokes.map((revoked) => trustedKeyOf(revoked).hash);
+  if (key && hashes.some((hash) => Buffer.compare(hash, trustedKeyOf(key).hash) === 0)) {
+    throw new Refusal("a release cannot revoke its own key; sign it with another that the devices trust");
+  }
+  return hashes.map((value) => ({ type: TLV_REVOKED_KEY, value }));
 }
 
 export function dependencyTlv(image: number, version: Version): TlvEntry {

@@ -52,6 +52,7 @@ export function describe(): Chip {
     fuses: { map: fuseMap(), locks: family.fuseLocks() },
     security: {
       secureBoot: family.SECURE_BOOT,
+      counter: family.COUNTER,
       encryption: {
         engine: "otfad",
         keys: [{ word: 0x29, length: 16, byteOrder: "little", isLastFirst: true }],

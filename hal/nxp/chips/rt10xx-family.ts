@@ -17,7 +17,7 @@ import { attachUart } from "../isp/serial-link.js";
 import { banks, type PadBank, type PadStyle } from "../pads.js";
 import { RT10XX_USDHC } from "../sd/rt10xx-usdhc.js";
 import { usdhcSlot } from "../sd/usdhc-slot.js";
-import type { SecureBootFuses, SecurityFuses } from "../security.js";
+import type { CounterFuses, SecureBootFuses, SecurityFuses } from "../security.js";
 import { openEhci } from "../usb/ehci.js";
 import { withPortPins } from "../usb/port-pins.js";
 import { RT10XX_USB } from "../usb/rt10xx.js";
@@ -71,9 +71,13 @@ export const SECURE_BOOT: SecureBootFuses = {
   revoked: { word: 0x2f, shift: 0 },
 };
 
+/** GP1 and GP2. */
+export const COUNTER: CounterFuses = { first: 0x26, words: 2, bits: 32 };
+
 export function withBee(encryptedXipMask: number): SecurityFuses {
   return {
     secureBoot: SECURE_BOOT,
+    counter: COUNTER,
     encryption: {
       engine: "bee",
       keys: [{ word: 0x29, length: 16, byteOrder: "big", isLastFirst: true }],

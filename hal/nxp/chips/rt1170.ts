@@ -86,6 +86,8 @@ export function describe(): Chip {
       ]),
     },
     security: {
+      // GP1 to GP5. A word with check bits can be burned only once.
+      counter: { first: 0xb0, words: 80, bits: 1 },
       secureBoot: {
         rootHash: 0x30,
         closed: { word: 0x16, mask: 0x2 },

@@ -79,6 +79,8 @@ export function describeFamily({
       ],
     },
     security: {
+      // NT_FW_VER. These words have no check bits, so each bit can be burned on its own.
+      counter: { first: 0x80, words: 16, bits: 16 },
       secureBoot: {
         rootHash: 0x78,
         closed: { word: 0x60, mask: 0x300000 },

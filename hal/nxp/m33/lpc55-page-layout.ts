@@ -16,6 +16,8 @@ export const DIGEST = 0x1e0;
 /** The field page is written here, and the ROM moves it over the older of its two copies at the next reset. */
 export const CFPA_SCRATCH = 0x9de00;
 export const CFPA_VERSION = 0x04;
+/** The ROM never lets it fall. */
+export const NS_FW_VERSION = 0x0c;
 /** Two bits for each root: 1 is enabled, 0 is not in use, and more is revoked. */
 export const ROTKH_REVOKE = 0x18;
 export const ALL_ROOTS_ENABLED = 0x55;

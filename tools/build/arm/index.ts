@@ -77,7 +77,13 @@ export async function buildArm(options: ArmBuildOptions): Promise<ArmBuild> {
   const chip = board.romVerify ? withoutRomRam(board.chip) : board.chip;
   const packages = board.packages ?? (edition === "full" && canGetZlib());
   const unwrapping = options.standalone ? { packages: false, decrypts: false } : { packages };
-  const maker = new PartMaker({ ...options, board: { ...board, ...unwrapping } }, chip, toolchain, compiler);
+  const hasSpareKeys = options.keys.length > 1;
+  const maker = new PartMaker(
+    { ...options, board: { ...board, ...unwrapping, hasSpareKeys } },
+    chip,
+    toolchain,
+    compiler,
+  );
   const sbl = options.standalone ? undefined : await maker.bootloader();
   const sfw = await (sbl?.native ? maker.firmware(application, sbl.native) : maker.standalone(application));
 

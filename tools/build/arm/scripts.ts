@@ -18,13 +18,21 @@ function entryOf(
   features: Entry["features"],
   isp?: IspOptions,
 ): Entry {
-  const { wiring, map, drives } = board;
+  const { wiring, map, drives, hardwareCounter } = board;
+  const counter = board.chip.security?.counter;
+  const counters = { HARDWARE_COUNTER: hardwareCounter, FUSE_COUNTER: Boolean(counter), PAGE_COUNTER: !counter };
   return {
     file,
     chip: board.chip.name,
     boardFile: board.driverFile,
-    product: { ...wiring, map, drives, infoAddresses, isp },
-    features: { ...features, ENCRYPTED_XIP: board.encryptedXip, ROM_VERIFY: board.romVerify },
+    product: { ...wiring, map, drives, infoAddresses, isp, counter },
+    features: {
+      ...features,
+      ...counters,
+      REVOCATION: board.hasSpareKeys,
+      ENCRYPTED_XIP: board.encryptedXip,
+      ROM_VERIFY: board.romVerify,
+    },
   };
 }
 
