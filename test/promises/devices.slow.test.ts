@@ -5,6 +5,8 @@ import { beforeAll, describe, expect, it } from "vitest";
 import { RecordLog } from "../../common/record-log.js";
 import { memoryDisk } from "../../hal/mock/drive.js";
 import { fatImage } from "../../hal/mock/fat-image.js";
+import { packagePath } from "../../hal/node/files.js";
+import { packImage } from "../../tools/image/package.js";
 import { parseVersion, signImage } from "../../tools/image/sign.js";
 import { createBench } from "../../tools/sim/bench.js";
 import { armFirmware, firmwareKey } from "../support/arm-firmware.js";
@@ -45,10 +47,12 @@ describeWith([...ARM_RUN, tool("git"), tool("tar"), history()], `devices and ima
       today = await armFirmware(board);
     });
 
-    it("installs today's release, and from that the next", () => {
+    it("installs today's release, and from that the next, as a delta where it takes them", () => {
       const device = today.device(old("factory.bin"));
-      expect(update(device, today.sign("1.1.0"))).toEqual(installed("1.0.0", "1.1.0"));
-      expect(update(device, today.sign("1.2.0"))).toEqual(installed("1.1.0", "1.2.0"));
+      const [first, second] = ["1.1.0", "1.2.0"].map((version) => today.sign(version));
+      expect(update(device, first)).toEqual(installed("1.0.0", "1.1.0"));
+      const next = board === "lpc55s69" ? second : packImage(second, { key: today.key, from: first });
+      expect(update(device, next)).toEqual(installed("1.1.0", "1.2.0"));
     });
 
     it("has images that today's SBL and SFW take", () => {
@@ -57,7 +61,10 @@ describeWith([...ARM_RUN, tool("git"), tool("tar"), history()], `devices and ima
 
     if (how === "remap") {
       it("runs today's bytecode on its engine", async () => {
-        const bytecode = await armFirmware(board, { bytecode: true });
+        const bytecode = await armFirmware(board, {
+          bytecode: true,
+          application: packagePath("tools/init/template/src/app.ts"),
+        });
         expect(update(today.device(old("factory.bin")), bytecode.sign("1.1.0"))).toEqual(installed("1.0.0", "1.1.0"));
       });
     } else {

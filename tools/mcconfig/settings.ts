@@ -1,4 +1,5 @@
 // `xsboot manifest`: a product's keys and options, as manifests that mcconfig can include.
+
 import { chmodSync, realpathSync } from "node:fs";
 import { join, relative, resolve, sep } from "node:path";
 import type { Board } from "../../boards/board.js";
@@ -8,6 +9,7 @@ import { encodeInfo } from "../../common/info-block.js";
 import type { TrustedKey } from "../../common/signature.js";
 import type { DriveKind } from "../../hal/drive.js";
 import { makeFolder, packagePath } from "../../hal/node/files.js";
+import { Refusal } from "../../hal/refusal.js";
 import type { IspOptions } from "../../sbl/isp/options.js";
 import { writeOutput } from "../files.js";
 
@@ -26,6 +28,9 @@ export interface ManifestOptions {
 
 /** Returns lines for the user. */
 export function writeManifests({ board, mode, keys, drives, isp, cloud, out }: ManifestOptions): string[] {
+  if (keys.some(({ type }) => type === "ed25519")) {
+    throw new Refusal("the Zephyr route cannot verify Ed25519: use an RSA or P-256 key, or build --target arm");
+  }
   const info = Buffer.from(encodeInfo({ engine: NO_ENGINE, mode, keys })).toString("hex");
   makeFolder(out);
 

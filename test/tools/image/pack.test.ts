@@ -93,6 +93,7 @@ it.each([
   ["pack --from new.bin old.bin out.bin", 1, "not newer"],
   ["pack -E other.pem new.bin out.bin", 1, "ECIES-P256"],
   [`${SIGN} --clear app.bin out.bin`, 2, "goes with --encrypt"],
+  ["manifest -b evkmimxrt1060 -k other.pem -o out.bin", 1, "cannot verify Ed25519"],
   ["provision -b evkmimxrt1060 --device-key device.pub -o out.bin", 1, "private half"],
 ])("refuses %s", async (line, status, cause) => {
   await fail(line, status, cause);
