@@ -39,5 +39,7 @@ function withoutPoint(der: Uint8Array): Uint8Array {
 function edited(der: Uint8Array, edit: (fields: Fields) => Fields): Uint8Array {
   const sequence = fromBER(Uint8Array.from(der)).result as Sequence;
   sequence.valueBlock.value = edit(sequence.valueBlock.value);
+  // It would keep the long form of a length that has become short, which DER forbids.
+  sequence.lenBlock.longFormUsed = false;
   return new Uint8Array(sequence.toBER());
 }

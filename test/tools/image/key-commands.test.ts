@@ -37,6 +37,8 @@ describe("imgtool's other key commands", () => {
     const der = bytesIn((await succeed("getpriv -k key.pem")).stdout);
     expect(createPrivateKey({ key: der, format: "der", type: "pkcs1" }).equals(key)).toBe(true);
     expect(bytesIn((await succeed("getpriv -k key.pem --minimal")).stdout).length).toBeLessThan(der.length - 380);
+    await succeed("keygen -k p256.pem -t ecdsa-p256");
+    expect(bytesIn((await succeed("getpriv -k p256.pem --minimal")).stdout)).toHaveLength(67);
     await fail("getpriv -k other.pub", 2, "public key");
   });
 
