@@ -14,7 +14,7 @@ import { activeSlot, remapStrategy } from "./remap.js";
 import { type BootContext, shutOutOlder, verifySlot } from "./slots.js";
 import { swapStrategy } from "./swap.js";
 
-export const SBL_VERSION = "0.1.0";
+export const SBL_VERSION = "0.2.0";
 
 /** Starts a verified image. It returns only if there is none. */
 export function boot(device: Device): void {
