@@ -1,16 +1,19 @@
 // An image for encrypted XIP is signed as plaintext, with its key context in the header; then its payload is encrypted.
-// Its hash can be checked only once the boot ROM has loaded that context. So that it can be judged before, xsboot adds
+// Its hash can be checked only once that context is loaded. So that it can be judged before, xsboot adds
 // a seal, which NXP's images lack: a hash of the image as it is stored, and a signature of that hash.
 import { type ByteSource, readBytes } from "../hal/byte-source.js";
 import { Refusal } from "../hal/refusal.js";
 import type { Task } from "../hal/task.js";
 import type { Device } from "./device.js";
 import { FLAGS_ENCRYPTED, type Image, KEY_CONTEXT_OFFSET, type Tlv } from "./image.js";
+import { TLV_ROM_SIGNATURE } from "./rom/formats.js";
 import { type Kernels, verifySignature } from "./signature.js";
 import { HashMismatch, MAX_VALUE_LENGTH, verifyHash, verifySigner } from "./verify.js";
 
 export const TLV_SEAL_HASH = 0xa0;
 export const TLV_SEAL_SIGNATURE = 0xa1;
+/** In its place where the boot ROM verifies images: a ROM signature of the seal's hash. */
+export const TLV_SEAL_ROM_SIGNATURE = 0xb1;
 /** "XSBE". It stands in for the image's magic in the seal's hash, so no seal passes for the signature of an image. */
 export const SEAL_MAGIC = 0x45425358;
 /** OTFAD's. */
@@ -29,6 +32,15 @@ function contextIn({ bytes }: Kernels, source: ByteSource, image: Image, length:
 
 export function findSeal({ tlvs }: Image, type: number): Tlv | undefined {
   return tlvs.find((tlv) => tlv.type === type && !tlv.isProtected && tlv.length <= MAX_VALUE_LENGTH);
+}
+
+function sealSignatureOf({ authority }: Device, image: Image): Tlv | undefined {
+  if (!authority) return findSeal(image, TLV_SEAL_SIGNATURE);
+  return image.tlvs.find(({ type, isProtected }) => type === TLV_SEAL_ROM_SIGNATURE && !isProtected);
+}
+
+export function hasSignedSeal(device: Device, image: Image): boolean {
+  return sealSignatureOf(device, image) !== undefined;
 }
 
 /** Gives the seal's hash, if there is one. Throws a Refusal if that is not the hash of the image as it is stored. */
@@ -74,15 +86,19 @@ export function* verifyPlain(
 
 /** Throws a Refusal if the image can be told to be bad without its key. To pass does not make it fit to start. */
 export function* verifyEncrypted(device: Device, source: ByteSource, image: Image, buffer: Uint8Array): Task {
-  const { hal, keys } = device;
-  const signature = findSeal(image, TLV_SEAL_SIGNATURE);
-  const digest = yield* verifySealHash(hal, source, image, buffer);
-  if (signature) {
-    const value = readBytes(source, signature.offset, signature.length);
-    if (!digest || !keys.some((key) => !key.isRevoked && verifySignature(hal, key, digest, value))) {
-      throw new Refusal(
-        "untrusted signature: the encrypted image was sealed with another or a revoked key, or changed since",
-      );
-    }
-  } else yield* verifySigner(device, source, image);
+  const signature = sealSignatureOf(device, image);
+  const digest = yield* verifySealHash(device.hal, source, image, buffer);
+  if (!signature) return yield* verifySigner(device, source, image);
+  if (!digest || !isSealedBy(device, source, { ...image, digest }, signature)) {
+    throw new Refusal(
+      "untrusted signature: the encrypted image was sealed with another or a revoked key, or changed since",
+    );
+  }
+}
+
+function isSealedBy({ hal, keys, authority }: Device, source: ByteSource, seal: Image, signature: Tlv): boolean {
+  if (authority)
+    return authority.objectTo(source, { ...seal, tlvs: [{ ...signature, type: TLV_ROM_SIGNATURE }] }) === undefined;
+  const value = readBytes(source, signature.offset, signature.length);
+  return keys.some((key) => !key.isRevoked && verifySignature(hal, key, seal.digest, value));
 }

@@ -76,6 +76,8 @@ export interface ReadCache {
 export interface FlashWindow {
   /** Offsets `start` to `end` show what lies `distance` bytes higher. A distance of 0 ends that, and so does a reset. */
   remap(start: number, end: number, distance: number): void;
+  /** The cipher has changed for these offsets. */
+  recipher(start: number, end: number): void;
   /** While there is a reason, such as "the flash is being erased", a fetch or a mapped read is an error. */
   setUnreadable(reason: string | undefined): void;
   /**

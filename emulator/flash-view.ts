@@ -112,6 +112,10 @@ export class FlashView implements FlashWindow {
     }
   }
 
+  recipher(start: number, end: number): void {
+    this.#pass(0, [{ start, end }]);
+  }
+
   setUnreadable(reason: string | undefined): void {
     if (reason === this.unreadable) return;
     this.unreadable = reason;

@@ -2,7 +2,7 @@ import type { Wiring } from "../boards/wiring.js";
 import type { DriveKind } from "../hal/drive.js";
 import type { FlashMap } from "../hal/flash.js";
 import type { RamRegion } from "../hal/nxp/chip.js";
-import type { CounterFuses } from "../hal/nxp/security.js";
+import type { CounterFuses, EncryptionFuses } from "../hal/nxp/security.js";
 import type { IspOptions } from "../sbl/isp/options.js";
 
 /** What a build tells an entry point. */
@@ -15,6 +15,7 @@ export interface Product extends Wiring {
   readonly ram?: readonly RamRegion[];
   readonly isp?: IspOptions;
   readonly counter?: CounterFuses;
+  readonly encryption?: EncryptionFuses;
   readonly clouds: readonly string[];
   readonly drives: readonly DriveKind[];
 }

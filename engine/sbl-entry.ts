@@ -12,7 +12,8 @@ function drivers(): Attach[] {
   const list: Attach[] = [];
   ISP_UART: list.push(chip.ispUart(product.console));
   ISP_USB: list.push(chip.ispUsb());
-  ISP_FUSES: list.push(chip.fuses());
+  FUSES: list.push(chip.fuses());
+  KEY_LOADER: list.push(chip.keyLoader(product.encryption));
   return list;
 }
 

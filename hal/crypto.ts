@@ -22,4 +22,6 @@ export interface Crypto {
   agreeP256?(secret: Uint8Array, point: Uint8Array, shared: Uint8Array): boolean;
   /** In place, on bytes that lie at `position` of a stream whose counter starts at 0. It goes with `agreeP256`. */
   aesCtr?(key: Uint8Array, position: number, data: Uint8Array): void;
+  /** One block of AES-128, in place. Only in an SBL that loads key contexts. */
+  aesDecrypt?(key: Uint8Array, block: Uint8Array): void;
 }

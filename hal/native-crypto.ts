@@ -13,12 +13,14 @@ export interface CryptoNatives {
   readonly kernels: NativeKernels;
   readonly ed25519?: Pick<Crypto, "verifyEd25519">;
   readonly decryption?: Pick<Crypto, "agreeP256" | "aesCtr">;
+  readonly unwrapping?: Pick<Crypto, "aesDecrypt">;
 }
 
-export function nativeCrypto({ kernels, ed25519, decryption }: CryptoNatives): Crypto {
+export function nativeCrypto({ kernels, ed25519, decryption, unwrapping }: CryptoNatives): Crypto {
   return {
     ...ed25519,
     ...decryption,
+    ...unwrapping,
     sha256() {
       const state = kernels.startSha256();
       return {

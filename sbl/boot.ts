@@ -9,7 +9,7 @@ import { formatVersion } from "../common/version.js";
 import { hex } from "../hal/binary.js";
 import { messageOf } from "../hal/refusal.js";
 import { type Choice, decide } from "./decide.js";
-import { installKeyContext } from "./key-context.js";
+import { installKeyContext, loadKeyContext } from "./key-context.js";
 import { activeSlot, remapStrategy } from "./remap.js";
 import { type BootContext, shutOutOlder, verifySlot } from "./slots.js";
 import { swapStrategy } from "./swap.js";
@@ -79,7 +79,8 @@ function chooseWithoutWriting(context: BootContext): Choice | undefined {
   return { ...current, type: readFlags(device).isOnTrial ? "test" : "none" };
 }
 
-function start({ hal, map, mode }: Device, { slot, image, id, target, type }: Choice): never {
+function start(device: Device, { slot, image, id, target, type }: Choice): never {
+  const { hal, map, mode } = device;
   const { console } = hal;
   const entry = map.slot1 + image.headerSize + (image.entryOffset ?? 0);
   if (mode !== "single") console.writeLine(`${mode === "swap" ? "Swap" : "Remap"} type: ${type}`);
@@ -88,6 +89,7 @@ function start({ hal, map, mode }: Device, { slot, image, id, target, type }: Ch
   console.writeLine(`Reset_Handler address offset: ${hex(entry)}`);
   announce(console, { event: "boot", version: formatVersion(image.version), slot, type });
   console.writeLine("Jumping to the image");
+  ENCRYPTED_XIP: loadKeyContext(device, slot, image);
   if (slot === 2) hal.remap?.enable(map.slot1, map.slot1 + map.slotSize, map.slot2 - map.slot1);
   enterImage(hal, target.isSupervised ? "image" : "program", id);
   if (type === "test" || target.isSupervised) hal.watchdog.arm(WATCHDOG_MS);

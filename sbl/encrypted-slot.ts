@@ -1,5 +1,5 @@
 // Judges slots on a device with encrypted XIP. A slot can be decrypted only where it appears at slot 1's address, and
-// only while its key context is installed. Any other is judged by what can be told without the key, and passes
+// only while its key context is loaded. Any other is judged by what can be told without the key, and passes
 // provisionally: SBL may change over to it, but starts it only after the whole check.
 import { admitImage } from "../common/admission.js";
 import type { Device } from "../common/device.js";
@@ -36,14 +36,17 @@ function* admitUnderCipher(
 ): Task<boolean> {
   const { hal, map } = device;
   const context = keyContextOf(device, source, image);
-  const isReady = isInstalled(device, context);
-  if (!context || !isReady || (slot === 2 && device.mode !== "remap")) {
+  const isLoaded = context && hal.xip?.load?.(context);
+  const isReady = hal.xip?.load !== undefined || isInstalled(device, context);
+  const isHidden = slot === 2 && device.mode !== "remap";
+  if (!context || !isReady || (isHidden && isLoaded !== false)) {
     yield* admitImage(device, source, image, floor, buffer, context !== undefined);
     return !isReady || context !== undefined;
   }
   if (slot === 2) hal.remap?.enable(map.slot1, map.slot1 + map.slotSize, map.slot2 - map.slot1);
   try {
-    yield* admitImage(device, decrypted(device, source, image), image, floor, buffer);
+    // The ROM too passes over a context that does not unwrap, and the image may be plain after all.
+    yield* admitImage(device, isLoaded === false ? source : decrypted(device, source, image), image, floor, buffer);
   } catch (error) {
     if (!(error instanceof HashMismatch)) throw error;
     // This tells a damaged copy from an image that no copy of will ever do.

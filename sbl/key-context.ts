@@ -1,10 +1,11 @@
-// The guide's update_key_context. The boot ROM loads the application's key context from the first flash sector at
-// reset, so to change it takes a write to that sector and a reset.
+// The guide's update_key_context, for a part on which SBL cannot load the application's key context itself. The boot ROM
+// loads it from the first flash sector, so to change it takes a write to that sector and a reset.
 import { readImage, slotSource } from "../common/admission.js";
 import type { Device } from "../common/device.js";
 import { keyContextOf } from "../common/encrypted-image.js";
 import { eraseSector, programField, wornOut } from "../common/flash-io.js";
 import type { Slot } from "../common/flash-map.js";
+import type { Image } from "../common/image.js";
 import { ERASED } from "../hal/flash.js";
 import { Refusal } from "../hal/refusal.js";
 import type { EncryptedXip } from "../hal/xip.js";
@@ -13,6 +14,11 @@ import type { EncryptedXip } from "../hal/xip.js";
 const LOCK_LENGTH = 32;
 /** A boot header that did not take is a dead device, so it is worth more than one try. */
 const ATTEMPTS = 3;
+
+/** Before the jump, since the other slot may have been checked last. */
+export function loadKeyContext(device: Device, slot: Slot, image: Image): void {
+  device.hal.xip?.load?.(keyContextOf(device, slotSource(device, slot), image));
+}
 
 /** A plain image needs the place erased, or the engine would garble it. */
 export function isInstalled({ hal: { flash, bytes, xip } }: Device, context: Uint8Array | undefined): boolean {
@@ -27,7 +33,7 @@ export function isInstalled({ hal: { flash, bytes, xip } }: Device, context: Uin
 export function installKeyContext(device: Device, slot: Slot, buffer: Uint8Array): void {
   const { hal } = device;
   const { xip } = hal;
-  if (!xip) return;
+  if (!xip || xip.load) return;
   const source = slotSource(device, slot);
   let context: Uint8Array | undefined;
   try {

@@ -1,5 +1,5 @@
 import { slotSource } from "../common/admission.js";
-import { findSeal, keyContextOf, TLV_SEAL_SIGNATURE } from "../common/encrypted-image.js";
+import { hasSignedSeal, keyContextOf } from "../common/encrypted-image.js";
 import type { BadSlot, BootContext, GoodSlot } from "./slots.js";
 import type { Situation } from "./strategy.js";
 
@@ -16,9 +16,9 @@ export function judgeOther(
   // Two such images would otherwise change places for ever.
   if (!staged) return isUnread && log.record.hasLeftBadImage ? { problem: "it could not be decrypted before" } : other;
   if (current.problem !== undefined) return other;
-  // The ROM obeys a context before anything can check it, and a forged one could garble SBL itself.
-  if (isUnread && findSeal(current.image, TLV_SEAL_SIGNATURE) && !findSeal(image, TLV_SEAL_SIGNATURE)) {
-    return { problem: "unsigned key context: the running image's is signed; encrypt this one with --key too", id };
+  // The ROM obeys a context before anything can check it, so a forged one could garble SBL. At best it costs a swap.
+  if (isUnread && hasSignedSeal(device, current.image) && !hasSignedSeal(device, image)) {
+    return { problem: "unsigned key context: the running image's is signed; encrypt this one with its keys too", id };
   }
   // NXP's SFW installs the candidate's context itself, so the counter could not be raised to the running image's.
   if (current.isProvisional && !isOnTrial && image.securityCounter < current.image.securityCounter) {

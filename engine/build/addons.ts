@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { type ArmToolchain, PORT_FOLDER } from "./arm-toolchain.js";
 import { zlibSources } from "./sources.js";
 
-export type Addon = "ed25519" | "decryption" | "inflater";
+export type Addon = "ed25519" | "decryption" | "unwrapping" | "inflater";
 
 /** What an addon takes from outside: the compiler's flags for its headers, and its C files. */
 interface Library {

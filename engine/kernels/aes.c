@@ -1,4 +1,4 @@
-// AES (FIPS 197) in counter mode. A column is a little-endian word.
+// AES (FIPS 197) in counter mode, and its inverse. A column is a little-endian word.
 #include "kernels-cpu.h"
 #include "kernels.h"
 
@@ -87,4 +87,28 @@ bool aesCtr(uint8_t *data, size_t size, uint32_t position, const uint8_t *key, s
     size -= taken;
   }
   return true;
+}
+
+static void mixBytes(uint8_t column[4]) {
+  const uint8_t first = column[0], sum = first ^ column[1] ^ column[2] ^ column[3];
+  for (int row = 0; row < 4; row++) {
+    const uint8_t pair = column[row] ^ (row < 3 ? column[row + 1] : first);
+    column[row] ^= sum ^ DOUBLED(pair);
+  }
+}
+
+// Small and slow: a boot needs a few dozen blocks.
+void aes128Decrypt(uint8_t block[AES_BLOCK_SIZE], const uint8_t key[AES_BLOCK_SIZE]) {
+  uint32_t keys[4 * 11];
+  uint8_t inverse[256], state[AES_BLOCK_SIZE];
+  expandKey(keys, key, 4, 4 * 11);
+  for (int byte = 0; byte < 256; byte++) inverse[mixed[byte] >> 8 & 0xff] = byte;
+  bytesXor(block, (uint8_t *)(keys + 4 * 10), AES_BLOCK_SIZE);
+  for (int round = 9; round >= 0; round--) {
+    for (int at = 0; at < AES_BLOCK_SIZE; at++) state[at] = inverse[block[(at + 12 * (at % 4)) % AES_BLOCK_SIZE]];
+    bytesXor(state, (uint8_t *)(keys + 4 * round), AES_BLOCK_SIZE);
+    // MixColumns four times changes nothing, so three times undoes it.
+    for (int turn = 0; round > 0 && turn < 3 * 4; turn++) mixBytes(state + 4 * (turn % 4));
+    bytesCopy(block, state, AES_BLOCK_SIZE);
+  }
 }

@@ -52,6 +52,11 @@ bool ed25519Verify(const uint8_t key[ED25519_KEY_SIZE], const uint8_t digest[SHA
 // False unless the key has 16 or 32 bytes.
 bool aesCtr(uint8_t *data, size_t size, uint32_t position, const uint8_t *key, size_t keySize);
 
+#define AES_BLOCK_SIZE 16
+
+// In place.
+void aes128Decrypt(uint8_t block[AES_BLOCK_SIZE], const uint8_t key[AES_BLOCK_SIZE]);
+
 // The functions below touch no byte outside their ranges and never make an unaligned access. If the pointers and
 // the size are multiples of 4, they access whole words only, as device memory requires.
 

@@ -12,6 +12,7 @@ export interface FlashCipher {
   encrypt?(offset: number, bytes: Uint8Array): void;
   /** BEE and OTFAD alone. */
   readonly context?: ContextPlace;
+  readonly load?: EncryptedXip["load"];
 }
 
 /** What a board's driver makes of the engine. */
@@ -21,7 +22,8 @@ export function withCipher(
   readMapped: EncryptedXip["readMapped"],
 ): { flash: Flash; xip: EncryptedXip | undefined } {
   if (!cipher) return { flash, xip: undefined };
-  if (cipher.context) return { flash, xip: { context: cipher.context, readMapped, ...firstSectorCopier(flash) } };
+  const { context, load } = cipher;
+  if (context) return { flash, xip: { context, load, readMapped, ...firstSectorCopier(flash) } };
   return {
     xip: undefined,
     flash: {

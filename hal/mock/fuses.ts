@@ -18,6 +18,10 @@ export class MockFuses implements Fuses {
     return this.words.get(index) ?? 0;
   }
 
+  isReadable(index: number): boolean {
+    return !this.#denies("read", index);
+  }
+
   read(index: number): number {
     this.#check("read", index);
     return this.peek(index);
@@ -36,10 +40,13 @@ export class MockFuses implements Fuses {
 
   #check(access: FuseLock["denies"], index: number): void {
     if (index >>> 0 !== index || index >= this.map.count) throw refusal(access, index, "there is no such word");
-    const isLocked = this.#locks.some(
+    if (this.#denies(access, index)) throw refusal(access, index, "it is locked");
+  }
+
+  #denies(access: FuseLock["denies"], index: number): boolean {
+    return this.#locks.some(
       ({ denies, word, mask, range }) => denies === access && this.peek(word) & mask && isInRanges([range], index),
     );
-    if (isLocked) throw refusal(access, index, "it is locked");
   }
 }
 

@@ -7,7 +7,7 @@ import type { Bus } from "./bus.js";
 import type { EthernetPort } from "./ethernet/enet.js";
 import type { PadBank } from "./pads.js";
 import type { Probes } from "./probes.js";
-import type { SecurityFuses } from "./security.js";
+import type { EncryptionFuses, SecurityFuses } from "./security.js";
 import type { CardWiring, ConsoleWiring, EthernetWiring, FlashWiring, IoWiring, UdiskWiring } from "./wiring.js";
 
 export interface RamRegion {
@@ -140,6 +140,8 @@ export interface ChipFile {
   /** The fuses, or the protected pages. */
   fuses(): Attach;
   encryptedXip(flash: FlashWiring): Attach;
+  /** For SBL, after the two above. */
+  keyLoader?(facts: EncryptionFuses): Attach;
   /** The boot ROM's verification. */
   rom(): Attach;
   /** For `xsboot checkup`. */

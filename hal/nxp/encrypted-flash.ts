@@ -1,4 +1,4 @@
-// Flash behind BEE or OTFAD. The boot ROM sets the engine up, so all that is left to a driver is to read around it.
+// Flash behind BEE or OTFAD. The boot ROM starts the engine, and this driver reads around it.
 import type { Hal } from "../hal.js";
 import type { ContextPlace } from "../xip.js";
 import type { Attach } from "./board-support.js";

@@ -38,6 +38,8 @@ export interface EncryptionFuses {
   /** All of these, burned in this order, make the boot ROM decrypt with that KEK. */
   readonly enable: readonly (FuseBits & { readonly name: string })[];
   readonly scramble?: ScrambleFuses;
+  /** Whether software can read the KEK and set the engine, so that SBL can load the application's key context. */
+  readonly isLoadedBySbl?: boolean;
 }
 
 /** A step of the security counter for each of the low `bits` of these words. */

@@ -54,6 +54,7 @@ static void run(uint8_t kind, uint8_t choice) {
     aesCtr(data, cut, position, key, choice);
     aesCtr(data + cut, size - cut, position + cut, key, choice);
     assert(memcmp(data, copy, size) == 0);
+    if (choice == AES_BLOCK_SIZE) aes128Decrypt(take(AES_BLOCK_SIZE), key);
   } else {
     size_t size = left / 2, first = choice & 3, second = choice >> 2 & 3, cut = size / 3;
     uint8_t *a = take(size + first) + first, *b = take(size + second) + second;

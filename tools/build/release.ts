@@ -34,14 +34,11 @@ export function signRelease(board: Board, payload: Uint8Array, release: Release)
   }
   if (!engine) return signApplication(board, payload, release.signer, release);
   const keyInfo = release.keyInfo ?? createContext(board, engine);
-  return encryptImage(
-    board,
-    engine,
-    signApplication(board, padded(payload, BLOCK, 0xff), release.signer, { ...release, keyInfo }),
-  );
+  const image = signApplication(board, padded(payload, BLOCK, 0xff), release.signer, { ...release, keyInfo });
+  return encryptImage(board, engine, image, undefined, release.signer);
 }
 
-/** SBL as it goes into a factory image beside `image`: encrypted if that is, and with its key context installed. */
+/** SBL as it goes into a factory image beside `image`: encrypted if that is, and with its key context if the ROM loads that. */
 export function factoryBootloader(board: Board, sbl: Uint8Array, image: Uint8Array, { engine }: Release): Uint8Array {
   return engine ? encryptBootloader(board, engine, sbl, image).subarray(0, alignUp(sbl.length, engine.granule)) : sbl;
 }

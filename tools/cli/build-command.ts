@@ -46,6 +46,7 @@ import {
   romVerifyOption,
   rootOption,
   signerOf,
+  warnOfNewContext,
 } from "./rom-options.js";
 import { readKeyInfo } from "./sign-command.js";
 import { dependenciesOption, leastVersionOf, type SignFlags, versionArgument } from "./sign-options.js";
@@ -209,6 +210,7 @@ async function build(flags: BuildFlags): Promise<void> {
   const place = board.hardwareCounter && board.chip.security?.counter;
   if (place && release)
     printLine(`Hardware counter: this release is step ${securityCounter ?? 0} of ${counterLimit(place)}.`);
+  if (release?.engine && !release.keyInfo) warnOfNewContext(board);
   const needed = board.romVerify ? "--rom-keys" : "a private --key, or a --signer,";
   if (!release && !standalone) printLine(`No newapp.bin or factory.bin: it takes ${needed} to sign them.`);
   if (release && board.decrypts) printLine("newapp.bin is in the clear: xsboot pack --encrypt makes it private.");

@@ -139,7 +139,7 @@ function flagsOf({ config, board, cloud, pathOf }: Project, command: string, giv
     case "secure key-info":
       return { ...engine, out: pathIfAny(xip.keyInfo) };
     case "secure encrypt":
-      return { ...engine, key: key && [key] };
+      return { ...engine, ...roots, key: key && [key] };
     case "secure sign":
     case "secure sb":
       return roots;

@@ -7,6 +7,7 @@ import type { SignerCommand } from "../image/signer.js";
 import type { Signer } from "../secure/cms.js";
 import type { Scramble } from "../secure/xip/otfad.js";
 import { wholeNumber } from "./device-options.js";
+import { warn } from "./image-output.js";
 
 export interface RomFlags {
   readonly romKeys?: string;
@@ -42,6 +43,15 @@ export function addEngineOptions(command: Command, isRequired: boolean): Command
     .addOption(kekOption().makeOptionMandatory(isRequired))
     .addOption(scrambleOption())
     .addOption(new Option("--aes-mode <mode>", "of a new BEE context (default: ctr)").choices(["ctr", "ecb"]));
+}
+
+/** For an image that got a key context of its own. */
+export function warnOfNewContext({ name, chip }: Board): void {
+  if (chip.security?.encryption.isLoadedBySbl) return;
+  warn(
+    `A POWER CUT CAN BRICK a ${name} that installs or reverts this image: it has a new key context, which SBL must ` +
+      "write into the boot header. Give every release the same --key-info, or see docs/secure-boot.md",
+  );
 }
 
 export function rootHashOption(): Option {

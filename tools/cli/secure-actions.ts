@@ -1,8 +1,11 @@
 import { randomBytes } from "node:crypto";
 import { join } from "node:path";
 import type { Board } from "../../boards/board.js";
+import { parseImage } from "../../common/image.js";
+import { romSignatureOf } from "../../common/rom/authority.js";
 import type { Version } from "../../common/version.js";
 import { hex } from "../../hal/binary.js";
+import { bufferSource } from "../../hal/byte-source.js";
 import { makeFolder } from "../../hal/node/files.js";
 import { Refusal } from "../../hal/refusal.js";
 import { UsageError } from "../errors.js";
@@ -22,15 +25,15 @@ import { createKeyTree, hasKeyTree, keysOfSigner } from "../secure/key-tree.js";
 import { hexOf } from "../secure/root-of-trust.js";
 import { encodeSb, unpackSb } from "../secure/sb2/file.js";
 import { programmingCommands } from "../secure/sb2/programming.js";
-import { createContext, decryptImage, encryptImage } from "../secure/xip/application.js";
+import { contextIn, createContext, decryptImage, encryptImage } from "../secure/xip/application.js";
 import { decryptBootloader, encryptBootloader } from "../secure/xip/bootloader.js";
 import { engineOf } from "../secure/xip/engine.js";
 import { generateFusedKey, readKekFile, readSbKekFile, SB_KEK_LENGTH } from "../secure/xip/kek.js";
 import { printLine } from "../sim/report.js";
-import { writeOutputs } from "./image-output.js";
+import { warn, writeOutputs } from "./image-output.js";
 import { type PortFlags, runOnDevice } from "./port-options.js";
 import { progressBar } from "./progress-bar.js";
-import type { EngineFlags, RomFlags } from "./rom-options.js";
+import { type EngineFlags, type RomFlags, signerOf, warnOfNewContext } from "./rom-options.js";
 import { readKeyInfo } from "./sign-command.js";
 
 interface OnBoard {
@@ -110,11 +113,15 @@ export async function encrypt(
   const { bytes } = readFirmwareFile(input);
   if (isImage(bytes)) {
     const key = (await loadSigningKeys(flags.key ?? [], flags.signer)).find(canSign);
+    const image = parseImage(bufferSource(bytes));
+    const signer = romSignatureOf(image) && !decrypt ? await signerOf(board, flags) : undefined;
     writeFirmware(
       output,
       board.flash.base + board.map.slot1,
-      decrypt ? decryptImage(board, engine, bytes) : encryptImage(board, engine, bytes, key),
+      decrypt ? decryptImage(board, engine, bytes) : encryptImage(board, engine, bytes, key, signer),
     );
+    if (!decrypt && !contextIn(engine, bytes, image)) warnOfNewContext(board);
+    if (!decrypt && romSignatureOf(image) && !signer) warn("without --rom-keys the seal is unsigned");
   } else
     writeFirmware(output, board.flash.base, (decrypt ? decryptBootloader : encryptBootloader)(board, engine, bytes));
 }

@@ -98,6 +98,8 @@ export function addSecureCommand(program: Command): void {
     true,
   )
     .addOption(keysOption("the image's signing key, to sign its key context and its ciphertext"))
+    .addOption(romKeysOption("the same, for an image that the boot ROM verifies"))
+    .addOption(rootOption())
     .addOption(signerOption())
     .option("-d, --decrypt", "the reverse");
 

@@ -117,8 +117,8 @@ export async function tellSecureStory(board: Board, audience: Audience): Promise
     `A probe writes the signed SBL${engine ? ", encrypted" : ", and the ROM turns PRINCE on"}. Now the part is closed`,
     { script: (client) => burn(client, { encryption, close: true }) },
   );
-  // A new key context takes a reset of its own.
-  const resets = engine ? 1 : 0;
+  // Where the ROM loads it, a new key context takes a reset of its own.
+  const resets = engine && !board.chip.security?.encryption.isLoadedBySbl ? 1 : 0;
   chapter(
     "xsboot flash brings 1.0",
     { script: (client) => flashImage(client, { bytes: first }, { permanent: true }), boots: 2 + resets },

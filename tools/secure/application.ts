@@ -26,18 +26,19 @@ export interface ApplicationOptions extends Pick<SignOptions, "version" | "secur
   readonly inPlace?: boolean;
 }
 
+export function romSignatureOver({ chip: { rom } }: Board, digest: Uint8Array, signer: Signer): Buffer {
+  const statement = statementOf(digest);
+  if (rom.format === "hab") return encodeCsf(rom, signer, rom.statementAddress, statement);
+  const vectors = littleWords(...Array(MBI_STATEMENT_OFFSET / 4).fill(NO_CODE));
+  return signMbi(signer, Buffer.concat([vectors, statement]), 0);
+}
+
 /** Appends the ROM signature of its stated digest to a finished image. It covers all that the digest covers. */
 export function addRomSignature(board: Board, bytes: Uint8Array, signer: Signer): Buffer {
   const image = parseImage(bufferSource(bytes));
   if (romSignatureOf(image)) throw new Refusal("it has a ROM signature already; start from the unsigned payload");
   if (bytes.length > image.size) throw new Refusal("it is padded; give the image as it is without --pad");
-  const rom = board.chip.rom;
-  const statement = statementOf(image.digest);
-  const vectors = littleWords(...Array(MBI_STATEMENT_OFFSET / 4).fill(NO_CODE));
-  const signature =
-    rom.format === "hab"
-      ? encodeCsf(rom, signer, rom.statementAddress, statement)
-      : signMbi(signer, Buffer.concat([vectors, statement]), 0);
+  const signature = romSignatureOver(board, image.digest, signer);
   const signed = Buffer.concat([bytes, littleWords(TLV_ROM_SIGNATURE + 0x10000 * signature.length), signature]);
   const areaSize = signed.length - image.signedSize;
   if (signature.length > MAX_ROM_SIGNATURE_LENGTH || areaSize > MAX_AREA_SIZE) {

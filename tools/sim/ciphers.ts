@@ -8,11 +8,12 @@ import type { MockFuses } from "../../hal/mock/fuses.js";
 import type { MockProtectedPages } from "../../hal/mock/protected-pages.js";
 import * as pages from "../../hal/nxp/m33/lpc55-page-layout.js";
 import type { EncryptionFuses, FuseBits } from "../../hal/nxp/security.js";
-import { APPLICATION_CONTEXT, engineOf, loadRegions } from "../secure/xip/engine.js";
-import { type KeySettings, keyFromFuses } from "../secure/xip/kek.js";
+import type { ContextPlace } from "../../hal/xip.js";
+import { APPLICATION_CONTEXT, engineOf, loadRegions, SBL_CONTEXT } from "../secure/xip/engine.js";
+import { type KeySettings, kekOf, keyFromFuses } from "../secure/xip/kek.js";
 import { princeEncrypt, type Word64 } from "../secure/xip/prince.js";
 import { princeSubregions } from "../secure/xip/prince-regions.js";
-import { transformRegions } from "../secure/xip/region.js";
+import { type CipherRegion, transformRegions } from "../secure/xip/region.js";
 
 const BOOT_HEADER_SIZE = 0x1000;
 const PRINCE_BLOCK = 8;
@@ -29,12 +30,44 @@ function startEngine(board: Board, { flash, fuses }: Chip): FlashCipher | undefi
   const facts = board.chip.security?.encryption;
   const settings = facts && fuses && fusedSettings(facts, fuses);
   if (!settings) return undefined;
-  const engine = engineOf(board, settings);
-  const regions = loadRegions(engine, flash.array.dump(0, BOOT_HEADER_SIZE));
-  return {
-    context: engine.places[APPLICATION_CONTEXT],
-    decrypt: (offset, bytes) => transformRegions(regions, "decrypt", board.flash.base + offset, bytes),
-  };
+  const isKekReadable = facts.isLoadedBySbl && fuses.isReadable(facts.keys[0].word);
+  return new EngineCipher(board, settings, flash.array.dump(0, BOOT_HEADER_SIZE), isKekReadable);
+}
+
+/** BEE or OTFAD. */
+export class EngineCipher implements FlashCipher {
+  readonly context: ContextPlace;
+  readonly load: FlashCipher["load"];
+  readonly kek: Uint8Array;
+  readonly scramble: KeySettings["scramble"];
+  /** What the ROM found in each of the engine's places. */
+  readonly contexts: readonly Uint8Array[];
+  regions: readonly CipherRegion[];
+  readonly #base: number;
+
+  constructor(board: Board, settings: KeySettings, bootHeader: Uint8Array, isKekReadable = false) {
+    const engine = engineOf(board, settings);
+    this.#base = board.flash.base;
+    this.kek = kekOf(board, settings);
+    this.scramble = settings.scramble;
+    this.context = engine.places[APPLICATION_CONTEXT];
+    this.contexts = engine.places.map(({ offset, length }) => bootHeader.subarray(offset, offset + length));
+    this.regions = loadRegions(engine, bootHeader);
+
+    const sbl = engine.open(SBL_CONTEXT, this.contexts[SBL_CONTEXT]);
+    if (!isKekReadable || sbl?.length !== 1) return;
+    const slot = board.flash.base + board.map.slot1;
+    this.load = (context) => {
+      const regions = (context && engine.open(APPLICATION_CONTEXT, context)) ?? [];
+      const isFit = regions.every(({ start, end }) => start >= slot && end <= slot + board.map.slotSize);
+      this.regions = isFit ? [...sbl, ...regions] : sbl;
+      return this.regions.length > sbl.length;
+    };
+  }
+
+  decrypt(offset: number, bytes: Uint8Array): void {
+    transformRegions(this.regions, "decrypt", this.#base + offset, bytes);
+  }
 }
 
 function fusedSettings({ keys, enable, scramble }: EncryptionFuses, fuses: MockFuses): KeySettings | undefined {

@@ -4,6 +4,7 @@ import type { ChipModel, Mounting } from "../../emulator/chip-model.js";
 import { emulate, type Observer } from "../../emulator/executor.js";
 import { boardModelOf, hasModel } from "../../emulator/models/index.js";
 import type { Executor } from "../../hal/mock/executor.js";
+import { withCipherRegisters } from "./cipher-registers.js";
 import { secureRom } from "./rom-api/index.js";
 
 export interface CpuOptions extends Observer {
@@ -15,5 +16,6 @@ export interface CpuOptions extends Observer {
 export function createCpuExecutor({ board, mock, cable }: Mounting, options: CpuOptions = {}): Executor {
   const evk = BOARDS.find(({ name, chip }) => chip.name === board.chip.name && hasModel(name));
   const bench = { board: { ...board, name: evk?.name ?? board.name }, mock, cable };
-  return emulate(bench, secureRom(options.model ?? boardModelOf(bench), bench), options);
+  const model = withCipherRegisters(options.model ?? boardModelOf(bench), bench);
+  return emulate(bench, secureRom(model, bench), options);
 }

@@ -9,7 +9,9 @@ import type { ImxrtChip, Peripherals } from "../imxrt/chip.js";
 import { habRom } from "../imxrt/hab.js";
 import { imxrtIo } from "../imxrt/io.js";
 import { ipCommands } from "../imxrt/ip-commands.js";
+import { attachKeyLoader } from "../imxrt/key-loader.js";
 import { attachOcotp, RT10XX_OCOTP } from "../imxrt/ocotp.js";
+import { otfad } from "../imxrt/otfad.js";
 import { imxrtPorts } from "../imxrt/ports.js";
 import { RT10XX, rt10xxLpi2c } from "../imxrt/rt10xx.js";
 import { openImxrt } from "../imxrt/support.js";
@@ -17,6 +19,7 @@ import { chipIdeaDevice } from "../isp/chipidea.js";
 import { attachHid } from "../isp/hid-link.js";
 import { banks } from "../pads.js";
 import { type Probes, rt10xxProbes } from "../probes.js";
+import type { EncryptionFuses } from "../security.js";
 import { openEhci } from "../usb/ehci.js";
 import { withPortPins } from "../usb/port-pins.js";
 import { RT1010_USB } from "../usb/rt10xx.js";
@@ -55,6 +58,7 @@ export function describe(): Chip {
       counter: family.COUNTER,
       encryption: {
         engine: "otfad",
+        isLoadedBySbl: true,
         keys: [{ word: 0x29, length: 16, byteOrder: "little", isLastFirst: true }],
         enable: [
           { name: "OTFAD_KEY_SEL", word: 0x06, mask: 0x2000 },
@@ -101,6 +105,10 @@ export function fuses(): Attach {
 
 export function encryptedXip(): Attach {
   return attachEngine({ context: OTFAD_CONTEXT, flexspi: BLOCKS.flexspi });
+}
+
+export function keyLoader(facts: EncryptionFuses): Attach {
+  return attachKeyLoader(BLOCKS, facts, (bus, hal) => otfad(bus, hal, BLOCKS.flexspi, facts.scramble));
 }
 
 export function rom(): Attach {

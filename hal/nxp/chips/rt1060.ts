@@ -4,13 +4,16 @@ import type { Attach, BoardSupport } from "../board-support.js";
 import type { Bus } from "../bus.js";
 import type { Chip } from "../chip.js";
 import { attachEngine } from "../encrypted-flash.js";
+import { bee } from "../imxrt/bee.js";
 import { ivtBoot } from "../imxrt/boot-header.js";
 import type { ImxrtChip } from "../imxrt/chip.js";
 import { habRom } from "../imxrt/hab.js";
+import { attachKeyLoader } from "../imxrt/key-loader.js";
 import { attachOcotp, RT10XX_OCOTP } from "../imxrt/ocotp.js";
 import { RT10XX } from "../imxrt/rt10xx.js";
 import { openImxrt } from "../imxrt/support.js";
 import { type Probes, rt10xxProbes } from "../probes.js";
+import type { EncryptionFuses } from "../security.js";
 import type { ConsoleWiring, FlashWiring } from "../wiring.js";
 import * as family from "./rt10xx-family.js";
 
@@ -69,6 +72,10 @@ export function fuses(): Attach {
 
 export function encryptedXip(): Attach {
   return attachEngine({ context: BEE_CONTEXT, flexspi: BLOCKS.flexspi });
+}
+
+export function keyLoader(facts: EncryptionFuses): Attach {
+  return attachKeyLoader(BLOCKS, facts, bee);
 }
 
 export function rom(): Attach {

@@ -5,9 +5,12 @@ import type { Attach, BoardSupport } from "../board-support.js";
 import type { Bus } from "../bus.js";
 import type { Chip } from "../chip.js";
 import { attachEngine } from "../encrypted-flash.js";
+import { bee } from "../imxrt/bee.js";
 import type { ImxrtChip } from "../imxrt/chip.js";
+import { attachKeyLoader } from "../imxrt/key-loader.js";
 import { openImxrt } from "../imxrt/support.js";
 import { type Probes, rt10xxProbes } from "../probes.js";
+import type { EncryptionFuses } from "../security.js";
 import type { ConsoleWiring, FlashWiring } from "../wiring.js";
 import { throughRom } from "./rt10xx-family.js";
 import * as rt1060 from "./rt1060.js";
@@ -32,6 +35,10 @@ export function describe(): Chip {
 
 export function openBoard(bus: Bus, flash: FlashWiring, console: ConsoleWiring): BoardSupport {
   return openImxrt(bus, BLOCKS, flash, console);
+}
+
+export function keyLoader(facts: EncryptionFuses): Attach {
+  return attachKeyLoader(BLOCKS, facts, bee);
 }
 
 export function encryptedXip(): Attach {

@@ -80,6 +80,7 @@ export function withBee(encryptedXipMask: number): SecurityFuses {
     counter: COUNTER,
     encryption: {
       engine: "bee",
+      isLoadedBySbl: true,
       keys: [{ word: 0x29, length: 16, byteOrder: "big", isLastFirst: true }],
       enable: [
         { name: "BEE_KEY0_SEL, BEE_KEY1_SEL", word: 0x06, mask: 0xf000 },

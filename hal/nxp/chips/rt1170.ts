@@ -10,8 +10,10 @@ import { flexRam, ivtBoot } from "../imxrt/boot-header.js";
 import type { ImxrtChip } from "../imxrt/chip.js";
 import { habRom } from "../imxrt/hab.js";
 import { imxrtIo } from "../imxrt/io.js";
+import { attachKeyLoader } from "../imxrt/key-loader.js";
 import { lpuartForIsp } from "../imxrt/lpuart.js";
 import { attachOcotp, RT1170_OCOTP } from "../imxrt/ocotp.js";
+import { otfad } from "../imxrt/otfad.js";
 import { imxrtPorts } from "../imxrt/ports.js";
 import { romCommands } from "../imxrt/rom-commands.js";
 import { RT1170, RT1170_USDHC, rt1170Lpi2c, rt1170NorDriver } from "../imxrt/rt1170.js";
@@ -22,6 +24,7 @@ import { attachUart } from "../isp/serial-link.js";
 import { banks, type PadStyle } from "../pads.js";
 import { type Probes, rt1170Probes } from "../probes.js";
 import { usdhcSlot } from "../sd/usdhc-slot.js";
+import type { EncryptionFuses } from "../security.js";
 import { openEhci } from "../usb/ehci.js";
 import { withPortPins } from "../usb/port-pins.js";
 import { RT1170_USB } from "../usb/rt1170.js";
@@ -96,6 +99,7 @@ export function describe(): Chip {
       },
       encryption: {
         engine: "otfad",
+        isLoadedBySbl: true,
         keys: [{ word: 0x80, length: 16, byteOrder: "little", isLastFirst: true }],
         enable: [{ name: "ENCRYPT_XIP_EN", word: 0x14, mask: 0x2 }],
         scramble: { maskWord: 0x84, alignWord: 0x85, enable: { word: 0x47, mask: 0x1 } },
@@ -150,6 +154,10 @@ export function fuses(): Attach {
 
 export function encryptedXip(): Attach {
   return attachEngine({ context: OTFAD_CONTEXT, flexspi: BLOCKS.flexspi });
+}
+
+export function keyLoader(facts: EncryptionFuses): Attach {
+  return attachKeyLoader(BLOCKS, facts, (bus, hal) => otfad(bus, hal, BLOCKS.flexspi, facts.scramble));
 }
 
 export function rom(): Attach {

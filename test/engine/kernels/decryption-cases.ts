@@ -39,3 +39,11 @@ export function* agreementCases(count) {
   yield agreeCase("off the curve", scalar(), { x: BASE.x, y: BASE.y + 1n }, false);
   for (const index of range(count)) yield agreeCase(`random ${index}`, scalar(), point(), true);
 }
+
+export function* blockCases(count) {
+  for (const index of range(count)) {
+    const [key, output] = [values.bytes(16), values.bytes(16)];
+    const block = new Uint8Array(createCipheriv("aes-128-ecb", key, null).update(output));
+    yield { label: index, call: ["aes128Decrypt", values.anywhere(block), values.anywhere(key)], output };
+  }
+}

@@ -46,6 +46,7 @@ static uint32_t dispatch(const char *name, const Argument *arguments) {
   FUNCTION(ed25519Verify, BUFFER(0), BUFFER(1), BUFFER(2));
   PROCEDURE(sha512Short, BUFFER(0), BUFFER(1), NUMBER(2));
   FUNCTION(aesCtr, BUFFER(0), NUMBER(1), NUMBER(2), BUFFER(3), NUMBER(4));
+  PROCEDURE(aes128Decrypt, BUFFER(0), BUFFER(1));
   PROCEDURE(bytesCopy, BUFFER(0), BUFFER(1), NUMBER(2));
   PROCEDURE(bytesXor, BUFFER(0), BUFFER(1), NUMBER(2));
   PROCEDURE(bytesFill, BUFFER(0), NUMBER(1), NUMBER(2));

@@ -6,7 +6,7 @@ import { describeWith, tool } from "../../support/needs.js";
 import { unicorn } from "../../support/unicorn.js";
 import { ArmMachine } from "./arm-machine.js";
 import { bytesCases } from "./bytes-cases.js";
-import { aesCases, agreementCases } from "./decryption-cases.js";
+import { aesCases, agreementCases, blockCases } from "./decryption-cases.js";
 import { ed25519EdgeCases, ed25519RandomCases, sha512Cases } from "./ed25519-cases.js";
 import { HostMachine } from "./host-machine.js";
 import { fieldCases, modularCases } from "./modular-cases.js";
@@ -34,6 +34,7 @@ const SUITES = {
   "verifies Ed25519 signatures and refuses damaged ones": (share) => ed25519RandomCases(240 * SCALE * share),
   "agrees on a P-256 secret, and refuses a bad point or scalar": (share) => agreementCases(80 * SCALE * share),
   "runs AES in counter mode from any position": () => aesCases(300 * SCALE),
+  "decrypts an AES block": () => blockCases(100 * SCALE),
 };
 
 function check(machine, cases) {

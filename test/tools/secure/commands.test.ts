@@ -62,7 +62,7 @@ it("signs and encrypts SBL and an application, step by step, and back", async ()
   writeFileSync(join(cwd, "payload.bin"), Buffer.alloc(5008, 7));
   ok(`secure key-info ${board} --kek bee.txt -o context.bin`);
   ok(`secure sign ${board} --rom-keys ${folder} -v 1.2 --key-info context.bin payload.bin app.bin`);
-  ok(`secure encrypt ${board} --kek bee.txt app.bin secret.bin`);
+  ok(`secure encrypt ${board} --kek bee.txt --rom-keys ${folder} app.bin secret.bin`);
   ok(`secure encrypt ${board} --kek bee.txt --decrypt secret.bin again.bin`);
   expect([read("again.bin").equals(read("app.bin")), read("secret.bin").includes(Buffer.alloc(16, 7), 0x1000)]).toEqual(
     [true, false],

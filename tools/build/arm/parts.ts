@@ -26,7 +26,7 @@ import {
   ownHeap,
 } from "./memory.js";
 import { linkNativeProgram, type NativeProgram } from "./native-program.js";
-import { compileBootloader, compileCheckup, compileFirmware } from "./scripts.js";
+import { compileBootloader, compileCheckup, compileFirmware, loadsKeyContexts } from "./scripts.js";
 
 export const HEADER_SIZE = 0x400;
 /** For the hash, an RSA-3072 signature, the key's hash and a security counter. */
@@ -108,7 +108,9 @@ export class PartMaker {
     const { board, mode, needs } = this.#product;
     const target = { ...targetOf(board, mode), needs };
     const address = board.flash.base + board.map.slot1 + HEADER_SIZE;
-    const tlvRoom = TLV_ROOM + (board.romVerify ? MAX_ROM_SIGNATURE_LENGTH : 0);
+    // The seal has one of its own.
+    const romSignatures = board.romVerify ? (board.encryptedXip && board.chip.security ? 2 : 1) : 0;
+    const tlvRoom = TLV_ROOM + romSignatures * MAX_ROM_SIGNATURE_LENGTH;
     const capacity = imageCapacity(board.map, board.flash, mode) - HEADER_SIZE - tlvRoom;
     if (application.language.edition === "full") {
       const program = await this.#compileFirmware(application, [this.#bootAddress, address]);
@@ -172,6 +174,7 @@ export class PartMaker {
   #addons(isSfw: boolean): Addon[] {
     const { board, keys } = this.#product;
     const addons: Addon[] = keys.some(({ type }) => type === "ed25519") ? ["ed25519"] : [];
+    if (!isSfw && loadsKeyContexts(board)) addons.push("unwrapping");
     // A bytecode-only SFW has SBL's natives.
     if (!isSfw && editionOf(board, this.#product) === "full") return addons;
     if (board.packages) addons.push("inflater");

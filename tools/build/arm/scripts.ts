@@ -19,13 +19,13 @@ function entryOf(
   isp?: IspOptions,
 ): Entry {
   const { wiring, map, drives, hardwareCounter } = board;
-  const counter = board.chip.security?.counter;
+  const { counter, encryption } = board.chip.security ?? {};
   const counters = { HARDWARE_COUNTER: hardwareCounter, FUSE_COUNTER: Boolean(counter), PAGE_COUNTER: !counter };
   return {
     file,
     chip: board.chip.name,
     boardFile: board.driverFile,
-    product: { ...wiring, map, drives, infoAddresses, isp, counter },
+    product: { ...wiring, map, drives, infoAddresses, isp, counter, encryption },
     features: {
       ...features,
       ...counters,
@@ -36,6 +36,10 @@ function entryOf(
   };
 }
 
+export function loadsKeyContexts({ encryptedXip, chip }: Board): boolean {
+  return Boolean(encryptedXip && chip.security?.encryption.isLoadedBySbl);
+}
+
 export async function compileBootloader(
   compiler: BytecodeCompiler,
   { board, mode, isp }: { readonly board: Board; readonly mode: Mode; readonly isp?: IspOptions },
@@ -44,7 +48,8 @@ export async function compileBootloader(
   const features = {
     ...{ SWAP_MODE: mode === "swap", REMAP_MODE: mode === "remap", ISP: isp !== undefined, NO_ISP: !isp },
     ...{ ISP_UART: isp?.links.includes("uart"), ISP_USB: isp?.links.includes("usb") },
-    ISP_FUSES: isp?.read || isp?.programFuses,
+    FUSES: isp?.read || isp?.programFuses || loadsKeyContexts(board),
+    KEY_LOADER: loadsKeyContexts(board),
   };
   const entry = entryOf(board, "engine/sbl-entry.ts", [infoAddress], features, isp);
   const script = await compiler.compile(`"use strict";${await bundleChecked(entry, SBL_LANGUAGE)}`);

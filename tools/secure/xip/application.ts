@@ -1,7 +1,13 @@
 // Encrypts an application's image for execution in place. common/encrypted-image.ts describes the result.
 import type { KeyObject } from "node:crypto";
 import type { Board } from "../../../boards/board.js";
-import { findSeal, SEAL_MAGIC, TLV_SEAL_HASH, TLV_SEAL_SIGNATURE } from "../../../common/encrypted-image.js";
+import {
+  findSeal,
+  SEAL_MAGIC,
+  TLV_SEAL_HASH,
+  TLV_SEAL_ROM_SIGNATURE,
+  TLV_SEAL_SIGNATURE,
+} from "../../../common/encrypted-image.js";
 import { imageCapacity } from "../../../common/flash-map.js";
 import { type Image, KEY_CONTEXT_OFFSET, parseImage, TLV_MAGIC, type Tlv } from "../../../common/image.js";
 import { readTarget } from "../../../common/image-target.js";
@@ -13,6 +19,8 @@ import { Refusal } from "../../../hal/refusal.js";
 import { checkHash, checkSignature } from "../../image/check.js";
 import { encodeArea, signImage, type TlvEntry } from "../../image/sign.js";
 import { signData } from "../../image/signer.js";
+import { romSignatureOver } from "../application.js";
+import type { Signer } from "../cms.js";
 import { alignUp, littleWords, padded } from "../fields.js";
 import { sha256Of } from "../root-of-trust.js";
 import { BLOCK, type Direction } from "./aes.js";
@@ -45,9 +53,15 @@ export function contextIn(engine: Engine, bytes: Uint8Array, { headerSize }: Ima
 
 /**
  * `signed` is a plain image. One without a key context gets a fresh one, and `key` signs it again.
- * With `key` the seal is signed, and so the context can be trusted before it is installed.
+ * With `key`, or the boot ROM's `signer`, the seal is signed, and so the context can be trusted before it is installed.
  */
-export function encryptImage(board: Board, engine: Engine, signed: Uint8Array, key?: KeyObject): Uint8Array {
+export function encryptImage(
+  board: Board,
+  engine: Engine,
+  signed: Uint8Array,
+  key?: KeyObject,
+  signer?: Signer,
+): Uint8Array {
   if (findSeal(parseImage(bufferSource(signed)), TLV_SEAL_HASH)) throw new Refusal("it is encrypted already");
   const given = key ? checkSignature(signed, [key]) : checkHash(signed);
   const hasContext = contextIn(engine, signed, given) !== undefined;
@@ -63,6 +77,7 @@ export function encryptImage(board: Board, engine: Engine, signed: Uint8Array, k
   // The hash goes last, where it becomes part of what tells one image from another.
   const seal = [
     ...(key ? [{ type: TLV_SEAL_SIGNATURE, value: signData(sealed, key, "pss") }] : []),
+    ...(signer ? [{ type: TLV_SEAL_ROM_SIGNATURE, value: romSignatureOver(board, sha256Of(sealed), signer) }] : []),
     { type: TLV_SEAL_HASH, value: sha256Of(sealed) },
   ];
   const result = Buffer.concat([stored, encodeArea(TLV_MAGIC, [...entriesOf(plain, image, false), ...seal])]);
@@ -73,7 +88,8 @@ export function encryptImage(board: Board, engine: Engine, signed: Uint8Array, k
 /** The signed image again, without the seal. Throws unless it has the hash that was signed. */
 export function decryptImage(board: Board, engine: Engine, encrypted: Uint8Array): Uint8Array {
   const image = parseImage(bufferSource(encrypted));
-  const isSeal = ({ type }: TlvEntry): boolean => type === TLV_SEAL_HASH || type === TLV_SEAL_SIGNATURE;
+  const isSeal = ({ type }: TlvEntry): boolean =>
+    [TLV_SEAL_HASH, TLV_SEAL_SIGNATURE, TLV_SEAL_ROM_SIGNATURE].includes(type);
   const plain = Buffer.concat([
     transformPayload(board, engine, "decrypt", encrypted, image),
     encodeArea(

@@ -65,7 +65,7 @@ export function decodeBeeHeader(kek: Uint8Array, header: Uint8Array): BeeHeader 
   return { kib, mode, nonce: prdb.subarray(NONCE, NONCE + NONCE_LENGTH).toReversed(), spans };
 }
 
-export function beeRegions(kek: Uint8Array, { mode, nonce, spans }: BeeHeader): CipherRegion[] {
+export function beeRegions(kek: Uint8Array, { mode, nonce, spans }: Omit<BeeHeader, "kib">): CipherRegion[] {
   const transform: CipherRegion["transform"] = (direction, address, blocks) =>
     mode === "ecb" ? aes(direction, kek, blocks) : counterMode(kek, nonce, (at) => at >>> 4, address, blocks);
   return spans.map((span) => ({ ...span, transform }));

@@ -43,10 +43,9 @@ export function encryptBootloader(board: Board, engine: Engine, sbl: Uint8Array,
 
   // It throws unless the image is whole, and for this KEK.
   decryptImage(board, engine, image);
-  result.set(
-    contextIn(engine, image, parseImage(bufferSource(image))) ?? [],
-    engine.places[APPLICATION_CONTEXT].offset,
-  );
+  const context = contextIn(engine, image, parseImage(bufferSource(image)));
+  if (context && !board.chip.security?.encryption.isLoadedBySbl)
+    result.set(context, engine.places[APPLICATION_CONTEXT].offset);
   return Buffer.concat([padded(result, map.slot1, ERASED), image]);
 }
 

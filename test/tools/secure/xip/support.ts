@@ -11,6 +11,7 @@ import { cipherStarter } from "../../../../tools/sim/ciphers.js";
 import { KEY, makeImage, Rig, randomBytes, trailerBytes } from "../../../support/rig.js";
 
 export const hasPrince = (board) => !board.chip.security;
+export const loadsContexts = (board) => board.chip.security?.encryption.isLoadedBySbl === true;
 export const kekFor = (board, seed = 1) => randomBytes(fusedKeyLength(board), seed);
 export const engineFor = (board, settings) => engineOf(board, { key: kekFor(board), ...settings });
 
@@ -28,6 +29,14 @@ export function encryptingChip(board) {
   for (const [word, value] of keyToFuses(keys, kekFor(board))) fuses.program(word, value, false);
   for (const { word, mask } of enable) fuses.program(word, mask, false);
   return { startCipher, fuses };
+}
+
+/** Burns the KEK's read lock, which leaves it to the ROM to load contexts. */
+export function lockKek(rig) {
+  const [{ word: kek }] = rig.board.chip.security.encryption.keys;
+  const lock = rig.board.chip.fuses.locks.find(({ denies, range }) => denies === "read" && range[0] === kek);
+  rig.fuses.program(lock.word, lock.mask, false);
+  return rig;
 }
 
 /** Stands in for sbl.bin where SBL runs as TypeScript: an FCB where the board has it, and code from 0x1000. */

@@ -2,14 +2,21 @@ import { afterAll, describe, expect, it } from "vitest";
 import { createContext } from "../../../../tools/secure/xip/application.js";
 import { sweep } from "../../../sbl/power-cuts/sweep.js";
 import { boardNamed } from "../../../support/rig.js";
-import { EncryptingRig, encryptedImage, engineFor, NO_BOOT_HEADER } from "./support.js";
+import { EncryptingRig, encryptedImage, engineFor, loadsContexts, lockKek, NO_BOOT_HEADER } from "./support.js";
 
 const SIZES = [4000, 7500, 1500];
+const SHARE = process.env.ALL ? 1 : 0.2;
 const SETUPS = [
+  ["evkmimxrt1010", "remap"],
   ["evkmimxrt1020", "swap"],
   ["evkbmimxrt1050", "swap"],
   ["evkmimxrt1060", "remap"],
+  ["evkmimxrt1064", "remap"],
   ["evkmimxrt1170", "remap"],
+];
+/** The RT1050's KEK gets a read lock. */
+const LEFT_TO_THE_ROM = [
+  ["evkbmimxrt1050", "swap"],
   ["evkmimxrt600", "swap"],
 ];
 
@@ -18,9 +25,10 @@ describe("power cuts on a device with encrypted XIP", () => {
   afterAll(() => process.stdout.write(`Encrypted sweep: ${totals.cuts} cuts, ${totals.inWindow} inside the window\n`));
 
   /** Returns the cuts that left no boot header. No other may lose the device. */
-  function sweepEncrypted(board, { mode = board.defaultMode, keyInfo, ...options }) {
+  function sweepEncrypted(board, { mode = board.defaultMode, keyInfo, isLocked, ...options }) {
     const imageOf = (version, more) => encryptedImage(board, version, { ...more, keyInfo });
     const blankRig = EncryptingRig.create(board, { mode, sblSize: 0x1400 });
+    if (isLocked) lockKek(blankRig);
     // As secure encrypt --image does.
     if (keyInfo) blankRig.array.load(engineFor(board).places[1].offset, keyInfo);
     const { lost, story, cuts, secondCuts } = sweep(board, { mode, sizes: SIZES, imageOf, blankRig, ...options });
@@ -43,11 +51,17 @@ describe("power cuts on a device with encrypted XIP", () => {
     return inWindow;
   }
 
-  it.each(SETUPS)(
-    "%s, %s, a new context each release: only a cut in the first sector's rewrite is fatal",
+  it.each(SETUPS)("%s, %s, a new context each release: no cut is fatal", (name, mode) => {
+    expect(sweepEncrypted(boardNamed(name), { mode, share: mode === "swap" ? SHARE : 1, recoveryShare: 0.02 })).toEqual(
+      [],
+    );
+  });
+
+  it.each(LEFT_TO_THE_ROM)(
+    "%s, %s, a new context each release for the ROM: only a cut in the first sector's rewrite is fatal",
     (name, mode) => {
       const board = boardNamed(name);
-      const inWindow = sweepEncrypted(board, { mode, share: mode === "swap" ? 0.2 : 1, recoveryShare: 0.02 });
+      const inWindow = sweepEncrypted(board, { mode, isLocked: loadsContexts(board), share: 0.2, recoveryShare: 0.02 });
       expect(inWindow.length).toBeGreaterThan(0);
       for (const description of inWindow) {
         const [, kind, offset, how] = [...description.matchAll(/\((\w+) at (0x\w+)\) (not begun|torn)/g)].at(-1);
@@ -57,10 +71,10 @@ describe("power cuts on a device with encrypted XIP", () => {
     },
   );
 
-  it.each(SETUPS.slice(1, 4))("%s, %s, one context for every release: no cut is fatal", (name, mode) => {
+  it.each(LEFT_TO_THE_ROM.slice(1))("%s, %s, one context for every release: no cut is fatal", (name, mode) => {
     const board = boardNamed(name);
     const keyInfo = createContext(board, engineFor(board));
-    expect(sweepEncrypted(board, { mode, keyInfo, share: mode === "swap" ? 0.2 : 1, recoveryShare: 0.02 })).toEqual([]);
+    expect(sweepEncrypted(board, { mode, keyInfo, share: 0.2, recoveryShare: 0.02 })).toEqual([]);
   });
 
   it("PRINCE: no cut is fatal", () => {
