@@ -1,4 +1,5 @@
 // The core's own cycle counter, SysTick. It times what is too short for the board's clock.
+import type { Clock } from "../clock.js";
 import type { Bus } from "./bus.js";
 import { Sequence } from "./sequence.js";
 
@@ -15,6 +16,8 @@ const COUNT_CORE_CYCLES = 5;
 const CYCLE_MASK = 0xffffff;
 /** SysTick takes 16 ms to wrap at 1 GHz. */
 const MEASURE_MS = 5;
+/** USB may change the core's clock, but takes far longer to bring a command. */
+const FRESH_MS = 10;
 
 /** Runs `body`, in which `stamp(n)` notes the time in the n-th word of `stamps`. SysTick is off again afterwards. */
 export function withStamps(
@@ -42,4 +45,15 @@ export function measureCoreHz(bus: Bus, { address, ticksPerMs }: Counter, stamps
   });
   bus.run(words);
   return (1000 * ticksPerMs * cyclesBetween(bus, stamps, 0, 1)) / ticks;
+}
+
+/** Gives the core's clock, measured once for a run of fuse commands. Asking `clock` also starts its counter. */
+export function coreMeter(bus: Bus, clock: Clock, counter: Counter): () => number {
+  const stamps = bus.reserve(8, 4);
+  let [hz, usedAt] = [0, -Infinity];
+  return () => {
+    if (!(Math.abs(clock.now() - usedAt) < FRESH_MS)) hz = measureCoreHz(bus, counter, stamps);
+    usedAt = clock.now();
+    return hz;
+  };
 }

@@ -2,7 +2,7 @@
 import type { FuseMap, Fuses } from "../../fuses.js";
 import type { Attach } from "../board-support.js";
 import type { Bus } from "../bus.js";
-import { measureCoreHz } from "../core-clock.js";
+import { coreMeter } from "../core-clock.js";
 import { runChecked, Sequence } from "../sequence.js";
 import { gptCounter } from "./gpt-clock.js";
 import { RT10XX } from "./rt10xx.js";
@@ -16,8 +16,7 @@ interface Ocotp {
   readonly wordLock: number;
   /** The register that reports a failure in place of CTRL, and its bits for one. */
   readonly status?: readonly [offset: number, failures: number];
-  /** `scratch` is two words of RAM. */
-  start(steps: Sequence, bus: Bus, scratch: number): void;
+  start(steps: Sequence, bus: Bus, coreHz: () => number): void;
 }
 
 const CTRL = 0x00;
@@ -49,8 +48,8 @@ export const RT10XX_OCOTP: Ocotp = {
   busy: 1 << 8,
   readData: 0x40,
   wordLock: 0,
-  start(steps, bus, scratch) {
-    const ipgHz = measureCoreHz(bus, gptCounter(RT10XX.gpt), scratch) / (((bus.read32(CBCDR) >> 8) & 3) + 1);
+  start(steps, bus, coreHz) {
+    const ipgHz = coreHz() / (((bus.read32(CBCDR) >> 8) & 3) + 1);
     steps.modify(CCGR2, 0, OCOTP_GATE).write32(this.base + TIMING, timingFor(ipgHz));
   },
 };
@@ -67,11 +66,11 @@ export const RT1170_OCOTP: Ocotp = {
 export function attachOcotp(ocotp: Ocotp, map: FuseMap): Attach {
   const { base, busy, status } = ocotp;
   return (bus, hal) => {
-    const scratch = bus.reserve(8, 4);
+    const coreHz = coreMeter(bus, hal.clock, gptCounter(RT10XX.gpt));
 
     function operate(control: number, trigger: number, value: number): void {
       const steps = new Sequence();
-      ocotp.start(steps, bus, scratch);
+      ocotp.start(steps, bus, coreHz);
       steps.poll(base + CTRL, busy, 0).write32(base + CTRL + CLEAR, 2 * busy);
       if (status) steps.write32(base + status[0] + CLEAR, status[1]);
       steps

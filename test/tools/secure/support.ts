@@ -43,7 +43,7 @@ export function provision(board, mock, { hash, isClosed = true, revoked = 0 }) {
   const facts = board.chip.security.secureBoot;
   for (let word = 0; word < 8; word++) mock.fuses.words.set(facts.rootHash + word, hash.readUInt32LE(4 * word));
   mock.fuses.words.set(facts.revoked.word, revoked << facts.revoked.shift);
-  if (isClosed) mock.fuses.words.set(facts.closed.word, facts.closeValue);
+  if (isClosed) mock.fuses.words.set(facts.closed.word, mock.fuses.peek(facts.closed.word) | facts.closeValue);
 }
 
 /** A Rig with a boot ROM, which also verifies its applications. `trust` is as for `provision`. */
