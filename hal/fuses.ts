@@ -1,6 +1,11 @@
 /** The first and the last word. */
 export type FuseRange = readonly [number, number];
 
+export interface FuseBits {
+  readonly word: number;
+  readonly mask: number;
+}
+
 /** While any bit of `mask` is set in the fuse word `word`, the words of `range` refuse the access. */
 export interface FuseLock {
   readonly word: number;
@@ -18,6 +23,8 @@ export interface FuseMap {
   readonly once: readonly FuseRange[];
   /** Whether each word has a lock of its own. */
   readonly hasWordLocks: boolean;
+  /** Once all of these are set, neither the debug port nor the ROM's downloader can replace SBL. */
+  readonly final: readonly FuseBits[];
 }
 
 export interface FuseFacts {
@@ -42,6 +49,10 @@ export interface Fuses {
   read(index: number): number;
   /** Sets the bits of `value`, for ever. With `lock`, where words have locks, no more can be set afterwards. */
   program(index: number, value: number, lock: boolean): void;
+}
+
+export function areSet(bits: readonly FuseBits[], peek: (word: number) => number): boolean {
+  return bits.every(({ word, mask }) => (mask & ~peek(word)) === 0);
 }
 
 export function isInRanges(ranges: readonly FuseRange[], index: number): boolean {

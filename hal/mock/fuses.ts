@@ -6,6 +6,8 @@ export class MockFuses implements Fuses {
   /** The words that are not 0. The chip's own hardware sees these whatever the read locks say. */
   readonly words = new Map<number, number>();
   readonly lockedWords = new Set<number>();
+  /** The board's boot switch for encrypted XIP, which the ROM reads until a fuse takes its place. */
+  isSwitchOn = false;
   readonly #locks: readonly FuseLock[];
 
   constructor({ map, locks }: { readonly map: FuseMap; readonly locks: readonly FuseLock[] }) {

@@ -1,8 +1,8 @@
 // The fuses of secure boot and of encrypted XIP. Each file in chips/ gives its own.
+import type { FuseBits } from "../fuses.js";
 
-export interface FuseBits {
-  readonly word: number;
-  readonly mask: number;
+export interface NamedBits extends FuseBits {
+  readonly name: string;
 }
 
 export interface SecureBootFuses {
@@ -31,12 +31,31 @@ export interface ScrambleFuses {
   readonly enable: FuseBits;
 }
 
+export interface BootSwitches {
+  /** With it, the ROM reads fuses in place of all its boot switches. Blank, those say quad NOR on FlexSPI. */
+  readonly select: NamedBits;
+  /** What they must say for HyperFlash. */
+  readonly hyperFlash?: NamedBits;
+}
+
+/** What closes each way past SBL, in the order of burning. */
+export interface DoorFuses {
+  readonly debug: readonly NamedBits[];
+  readonly downloader: readonly NamedBits[];
+  /** The second word of `debug` is the inverse of the first, and the ROM compares them. */
+  readonly hasInverse?: boolean;
+  /** The ISP pins reach the downloader even so. */
+  readonly keepsIspPins?: boolean;
+}
+
 export interface EncryptionFuses {
   readonly engine: "bee" | "otfad";
   /** The KEK; or the master key, and then the seed that it encrypts to make the KEK. */
   readonly keys: readonly KeyFuses[];
   /** All of these, burned in this order, make the boot ROM decrypt with that KEK. */
-  readonly enable: readonly (FuseBits & { readonly name: string })[];
+  readonly enable: readonly NamedBits[];
+  /** Where a boot switch stands in for the last of `enable`. */
+  readonly switches?: BootSwitches;
   readonly scramble?: ScrambleFuses;
   /** Whether software can read the KEK and set the engine, so that SBL can load the application's key context. */
   readonly isLoadedBySbl?: boolean;
@@ -51,6 +70,7 @@ export interface CounterFuses {
 
 export interface SecurityFuses {
   readonly counter: CounterFuses;
+  readonly doors: DoorFuses;
   readonly secureBoot: SecureBootFuses;
   readonly encryption: EncryptionFuses;
 }

@@ -1,4 +1,4 @@
-import { type Fuses, isInRanges } from "../../hal/fuses.js";
+import { areSet, type Fuses, isInRanges } from "../../hal/fuses.js";
 import { LOCK_WORD } from "./protocol.js";
 import type { Session } from "./session.js";
 import * as status from "./status.js";
@@ -28,9 +28,11 @@ export function programOnce(session: Session): undefined {
   const index = session.word(0) - lock;
   const value = session.word(2);
   const fuses = fusesFor(session, index, session.options.programFuses);
-  const { secret, once, hasWordLocks } = fuses.map;
+  const { secret, once, hasWordLocks, final } = fuses.map;
   demand(hasWordLocks || !lock, status.INVALID_ARGUMENT);
   session.faultStatus = status.OTP_PROGRAM_FAIL;
+  // Nothing can replace this SBL any more, so it must not stay a way to ruin the part.
+  demand(!areSet(final, (word) => fuses.read(word)), status.SECURITY_VIOLATION);
   const isSecret = isInRanges(secret, index);
   // Setting a key's bits one by one, and watching whether the chip still boots, would read the key.
   if (isSecret && !isInRanges(once, index)) demand(fuses.read(index) === 0, status.SECURITY_VIOLATION);

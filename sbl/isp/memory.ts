@@ -1,5 +1,5 @@
 // What an address means to a host. No address reaches RAM or a register.
-import { PROTECTED_PAGE_LENGTH } from "../../hal/protected-pages.js";
+import { isDebugClosed, isDownloaderClosed, PROTECTED_PAGE_LENGTH } from "../../hal/protected-pages.js";
 import type { Sink } from "./guarded-flash.js";
 import { CFPA_ADDRESS, CMPA_ADDRESS } from "./protocol.js";
 import type { Session } from "./session.js";
@@ -32,6 +32,9 @@ export function openSink({ device, options, flash }: Session, address: number, l
     demand(options.programFuses, SECURITY_VIOLATION);
     demand(length === PROTECTED_PAGE_LENGTH, MEMORY_RANGE_INVALID);
     const page = new Uint8Array(length);
+    pages.read("cmpa", page);
+    // As for fuses: nothing can replace this SBL any more.
+    demand(!(isDebugClosed(page) && isDownloaderClosed(page)), SECURITY_VIOLATION);
     let filled = 0;
     return (data) => {
       page.set(data, filled);

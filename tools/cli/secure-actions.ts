@@ -18,8 +18,9 @@ import { addRomSignature, signApplication } from "../secure/application.js";
 import { signBootloader } from "../secure/boot-image.js";
 import type { RomKeyType } from "../secure/certificates.js";
 import { blankPages, plannedPages, princeCommands } from "../secure/fuses/pages.js";
-import { describeStep, planFuses } from "../secure/fuses/plan.js";
+import { cautionsOf, describeStep, planFuses } from "../secure/fuses/plan.js";
 import { provision } from "../secure/fuses/provision.js";
+import { reportPart } from "../secure/fuses/report.js";
 import { loadSigner, rootHashOf } from "../secure/key-folder.js";
 import { createKeyTree, hasKeyTree, keysOfSigner } from "../secure/key-tree.js";
 import { hexOf } from "../secure/root-of-trust.js";
@@ -149,13 +150,17 @@ export function unpack(input: string, output: string, flags: { kek: string }): v
 
 interface FuseFlags extends OnBoard, RomFlags, EngineFlags, PortFlags {
   readonly close?: boolean;
+  readonly closeDebug?: boolean;
+  readonly closeDownloader?: boolean;
+  readonly resume?: boolean;
+  readonly status?: boolean;
   readonly confirm?: boolean;
   readonly prince?: boolean;
   readonly pages?: string;
 }
 
 export async function fuses(flags: FuseFlags): Promise<void> {
-  const { board, romKeys, kek, close, confirm, prince, pages } = flags;
+  const { board, romKeys, kek, close, closeDebug, closeDownloader, resume, confirm, prince, pages } = flags;
   const facts = board.chip.security;
   const isConnected = Boolean(flags.port || flags.usb);
   if (facts && (prince || pages)) throw new UsageError("--prince and --pages are for lpc55s69");
@@ -163,18 +168,30 @@ export async function fuses(flags: FuseFlags): Promise<void> {
   if (prince && isConnected)
     throw new UsageError("--prince only prints commands, for blhost and the boot ROM; leave out the port");
   const rootHash = flags.rootHash ?? (romKeys === undefined ? undefined : rootHashOf(board, romKeys));
-  const wanted = { rootHash, encryption: kek === undefined ? undefined : settingsOf({ ...flags, kek }), close };
-  if (!rootHash && !kek && !close && !prince) throw new UsageError("say what to burn: --rom-keys, --kek or --close");
+  if (flags.status) {
+    if (!isConnected) throw new UsageError("--status needs a part: give --port or --usb");
+    return runOnDevice(flags, (client) => reportPart(client, board, rootHash, printLine));
+  }
+  const encryption = kek === undefined ? undefined : settingsOf({ ...flags, kek });
+  const wanted = { rootHash, encryption, close, closeDebug, closeDownloader };
+  if (!prince && !Object.values(wanted).some(Boolean))
+    throw new UsageError("say what to burn: --rom-keys, --kek, --close, --close-debug or --close-downloader");
+  for (const caution of cautionsOf(board, wanted)) printLine(caution);
 
   if (isConnected)
-    await runOnDevice(flags, (client) => provision(client, board, { ...wanted, confirm, log: printLine }));
+    await runOnDevice(flags, (client) => provision(client, board, { ...wanted, resume, confirm, log: printLine }));
   else if (facts) for (const step of planFuses(board, facts, wanted)) printLine(describeStep(step));
   else {
     if (close && !rootHash) throw new UsageError("pages for a blank part need --rom-keys with --close");
     const planned = Object.entries(plannedPages(blankPages(), wanted));
     for (const line of prince ? princeCommands(board) : []) printLine(line);
+    const settings = [
+      close && ", SEC_BOOT_EN",
+      closeDebug && ", DCFG_CC_SOCU",
+      closeDownloader && ", DEFAULT_ISP_MODE",
+    ];
     if (rootHash)
-      printLine(`CMPA: ROTKH ${hexOf(rootHash)}${close ? ", SEC_BOOT_EN" : ""}. CFPA: all four roots enabled.`);
+      printLine(`CMPA: ROTKH ${hexOf(rootHash)}${settings.filter(Boolean).join("")}. CFPA: all four roots enabled.`);
     if (pages !== undefined) {
       makeFolder(pages);
       writeOutputs(...planned.map(([name, page]): [string, Uint8Array] => [join(pages, `${name}.bin`), page]));

@@ -145,6 +145,19 @@ export function addSecureCommand(program: Command): void {
     .addOption(romKeysOption("burn the root hash of this folder; it needs no private key"))
     .addOption(rootHashOption())
     .option("--close", "from then on the ROM starts only what is signed; refused unless the SBL in the flash is")
+    .option("--close-debug", "on a closed part: turn the debug port off")
+    .option("--close-downloader", "on a closed part: turn the ROM's serial downloader off")
+    .option("--resume", "after a run that was cut short: pass over the words of the KEK that hold something")
+    .addOption(
+      new Option("--status", "burn nothing, and report what the part leaves open").conflicts([
+        "confirm",
+        "close",
+        "closeDebug",
+        "closeDownloader",
+        "prince",
+        "pages",
+      ]),
+    )
     .option("--confirm", "really burn; this cannot be undone")
     .option("--prince", "lpc55s69: print the commands with which its boot ROM turns PRINCE on")
     .option("--pages <folder>", "lpc55s69: write cmpa.bin and cfpa.bin, for a blank part");

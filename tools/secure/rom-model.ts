@@ -2,11 +2,13 @@
 import type { Board } from "../../boards/board.js";
 import { hex } from "../../hal/binary.js";
 import { printable } from "../../hal/console.js";
+import { areSet } from "../../hal/fuses.js";
 import type { MockBoard } from "../../hal/mock/board.js";
 import { messageOf, Refusal } from "../../hal/refusal.js";
 import { checkBootImage } from "./boot-image.js";
 import type { ReadMemory } from "./fields.js";
-import { rootOfTrustOf } from "./fuses/trust.js";
+import { hasHyperFlash } from "./fuses/plan.js";
+import { doorsOf, rootOfTrustOf } from "./fuses/trust.js";
 import { HabLibrary } from "./hab-library.js";
 import { readMbi, verifyMbi } from "./mbi.js";
 import type { RootOfTrust } from "./root-of-trust.js";
@@ -46,6 +48,29 @@ export class RomModel {
     }
     return bytes;
   };
+
+  /** Whether the fuses let it get as far as the flash. */
+  checkFuses(): boolean {
+    const { security } = this.#board.chip;
+    const peek = (word: number): number => this.#mock.fuses?.peek(word) ?? 0;
+    const { select, hyperFlash } = security?.encryption.switches ?? {};
+    return this.passes(() => {
+      if (select && hyperFlash && areSet([select], peek) && areSet([hyperFlash], peek) !== hasHyperFlash(this.#board))
+        throw new Refusal("the fuses name another kind of flash than the board has");
+      // No source says what the ROM does then, so the model assumes the worst.
+      const [word, inverse] = security?.doors.hasInverse ? security.doors.debug.map(({ word }) => peek(word)) : [];
+      if ((word || inverse) && word !== ~inverse >>> 0) throw new Refusal("the debug word and its inverse disagree");
+    });
+  }
+
+  /** After it has refused SBL. */
+  explainWaysBack(): void {
+    const { isDebugClosed, isDownloaderClosed } = doorsOf(this.#board, this.#mock);
+    const state = (isClosed: boolean): string => (isClosed ? "closed" : "open");
+    this.#mock.onLine?.(
+      `[rom] the serial downloader is ${state(isDownloaderClosed)}, and the debug port is ${state(isDebugClosed)}`,
+    );
+  }
 
   /** Checks the image that it boots from. */
   checkBoot(): boolean {

@@ -19,12 +19,17 @@ export function withBootRom(bench: Bench): Bench {
     checkBoot() {
       model = new RomModel(board, mock);
       const { isClosed, hash } = model.trust;
+      if (!model.checkFuses()) {
+        model.explain("nothing starts");
+        return false;
+      }
       const isAuthentic = model.checkBoot();
       model.hab.exit();
       // Until a root hash is burned, nobody expects a signature.
       if (!isAuthentic && (isClosed || hash.some((byte) => byte !== 0))) {
         model.explain(isClosed ? "SBL is refused" : "SBL starts only because the part is open");
       }
+      if (!isAuthentic && isClosed) model.explainWaysBack();
       return isAuthentic || !isClosed;
     },
     equip: board.romVerify ? withRomAuthority : undefined,

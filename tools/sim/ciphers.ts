@@ -1,13 +1,14 @@
 // The simulated boot ROM's set-up of BEE, OTFAD or PRINCE, from the fuses and the flash as they are at a reset.
 import { createHash } from "node:crypto";
 import type { Board } from "../../boards/board.js";
+import { areSet, type FuseBits } from "../../hal/fuses.js";
 import type { MockBoard } from "../../hal/mock/board.js";
 import { portableBytes } from "../../hal/mock/bytes.js";
 import type { FlashCipher } from "../../hal/mock/cipher.js";
 import type { MockFuses } from "../../hal/mock/fuses.js";
 import type { MockProtectedPages } from "../../hal/mock/protected-pages.js";
 import * as pages from "../../hal/nxp/m33/lpc55-page-layout.js";
-import type { EncryptionFuses, FuseBits } from "../../hal/nxp/security.js";
+import type { EncryptionFuses } from "../../hal/nxp/security.js";
 import type { ContextPlace } from "../../hal/xip.js";
 import { APPLICATION_CONTEXT, engineOf, loadRegions, SBL_CONTEXT } from "../secure/xip/engine.js";
 import { type KeySettings, kekOf, keyFromFuses } from "../secure/xip/kek.js";
@@ -70,9 +71,14 @@ export class EngineCipher implements FlashCipher {
   }
 }
 
-function fusedSettings({ keys, enable, scramble }: EncryptionFuses, fuses: MockFuses): KeySettings | undefined {
-  const isSet = ({ word, mask }: FuseBits): boolean => (fuses.peek(word) & mask) === mask;
-  if (!enable.every(isSet)) return undefined;
+function fusedSettings(
+  { keys, enable, switches, scramble }: EncryptionFuses,
+  fuses: MockFuses,
+): KeySettings | undefined {
+  const isSet = (...bits: FuseBits[]): boolean => areSet(bits, (word) => fuses.peek(word));
+  const isOn =
+    switches && !isSet(switches.select) ? fuses.isSwitchOn && isSet(...enable.slice(0, -1)) : isSet(...enable);
+  if (!isOn) return undefined;
   const key = keyFromFuses(keys, (word) => fuses.peek(word));
   if (!scramble || !isSet(scramble.enable)) return { key };
   return { key, scramble: { mask: fuses.peek(scramble.maskWord), align: fuses.peek(scramble.alignWord) & 0xff } };

@@ -26,6 +26,8 @@ const schema = z.strictObject({
   board: z.string(),
   fuses: z.record(word, word).default({}),
   locked: z.array(word).default([]),
+  // The first release knew of no switch, so its parts behave as if it were on.
+  encryptionSwitch: z.boolean().default(true),
   cmpa: page.optional(),
   cfpa: page.optional(),
 });
@@ -64,6 +66,7 @@ function load(file: z.infer<typeof schema>, board: Board, chip: Chip): void {
     const index = indexOf(text);
     chip.fuses?.words.set(index, Number(value));
   }
+  if (chip.fuses) chip.fuses.isSwitchOn = file.encryptionSwitch;
   for (const index of file.locked.map(indexOf)) chip.fuses?.lockedWords.add(index);
   for (const name of PAGES) {
     const text = file[name];
@@ -81,6 +84,7 @@ function describe(board: Board, { fuses, protectedPages }: Chip): string {
     ...(fuses && {
       fuses: Object.fromEntries(inOrder(fuses.words.keys()).map((index) => [hex(index), hex(fuses.peek(index))])),
       locked: inOrder(fuses.lockedWords).map(hex),
+      encryptionSwitch: fuses.isSwitchOn,
     }),
     ...(protectedPages &&
       Object.fromEntries(PAGES.map((name) => [name, Buffer.from(protectedPages[name]).toString("hex")]))),

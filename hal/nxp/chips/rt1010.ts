@@ -56,9 +56,11 @@ export function describe(): Chip {
     security: {
       secureBoot: family.SECURE_BOOT,
       counter: family.COUNTER,
+      doors: family.doors(),
       encryption: {
         engine: "otfad",
         isLoadedBySbl: true,
+        switches: { select: family.BT_FUSE_SEL },
         keys: [{ word: 0x29, length: 16, byteOrder: "little", isLastFirst: true }],
         enable: [
           { name: "OTFAD_KEY_SEL", word: 0x06, mask: 0x2000 },

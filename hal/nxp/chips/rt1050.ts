@@ -47,7 +47,7 @@ export function describe(): Chip {
     boot: ivtBoot(0),
     rom: family.habOf(RVT),
     fuses: { map: family.fuseMap(0x30), locks: family.fuseLocks() },
-    security: family.withBee(0x2),
+    security: family.withBee(0x2, { name: "FLASH_TYPE, HyperFlash at 1.8 V", word: 0x05, mask: 0x200 }),
     pads: family.rt1050Pads(),
     uarts: [1, 8],
     i2cs: [1, 4],

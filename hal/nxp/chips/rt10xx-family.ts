@@ -17,7 +17,7 @@ import { attachUart } from "../isp/serial-link.js";
 import { banks, type PadBank, type PadStyle } from "../pads.js";
 import { RT10XX_USDHC } from "../sd/rt10xx-usdhc.js";
 import { usdhcSlot } from "../sd/usdhc-slot.js";
-import type { CounterFuses, SecureBootFuses, SecurityFuses } from "../security.js";
+import type { CounterFuses, DoorFuses, NamedBits, SecureBootFuses, SecurityFuses } from "../security.js";
 import { openEhci } from "../usb/ehci.js";
 import { withPortPins } from "../usb/port-pins.js";
 import { RT10XX_USB } from "../usb/rt10xx.js";
@@ -41,11 +41,14 @@ export function habOf(rvt: number, statementAddress = 0x20208000): HabFacts {
   return { format: "hab", version: 0x43, hasEcdsa: false, rvt, statementAddress };
 }
 
+const NO_DEBUG = 0x08d00000;
+const SDP_DISABLE = 0x20000;
+
 export function fuseMap(count: number, ...ownSecrets: FuseRange[]): FuseMap {
   // OTPMK; the JTAG response; OTPMK's CRC; SW_GP2, the key of BEE and OTFAD.
   // biome-ignore format: a list
   const secret: FuseRange[] = [[0x10, 0x17], [0x20, 0x21], [0x25, 0x25], [0x29, 0x2c], ...ownSecrets];
-  return { count, secret, once: [], hasWordLocks: false };
+  return { count, secret, once: [], hasWordLocks: false, final: [{ word: 0x06, mask: NO_DEBUG | SDP_DISABLE }] };
 }
 
 export function fuseLocks(): FuseLock[] {
@@ -71,16 +74,27 @@ export const SECURE_BOOT: SecureBootFuses = {
   revoked: { word: 0x2f, shift: 0 },
 };
 
+export function doors(): DoorFuses {
+  return {
+    debug: [{ name: "JTAG_SMODE, SJC_DISABLE, JTAG_HEO", word: 0x06, mask: NO_DEBUG }],
+    downloader: [{ name: "SDP_DISABLE", word: 0x06, mask: SDP_DISABLE }],
+  };
+}
+
+export const BT_FUSE_SEL: NamedBits = { name: "BT_FUSE_SEL", word: 0x06, mask: 0x10 };
+
 /** GP1 and GP2. */
 export const COUNTER: CounterFuses = { first: 0x26, words: 2, bits: 32 };
 
-export function withBee(encryptedXipMask: number): SecurityFuses {
+export function withBee(encryptedXipMask: number, hyperFlash?: NamedBits): SecurityFuses {
   return {
     secureBoot: SECURE_BOOT,
     counter: COUNTER,
+    doors: doors(),
     encryption: {
       engine: "bee",
       isLoadedBySbl: true,
+      switches: { select: BT_FUSE_SEL, hyperFlash },
       keys: [{ word: 0x29, length: 16, byteOrder: "big", isLastFirst: true }],
       enable: [
         { name: "BEE_KEY0_SEL, BEE_KEY1_SEL", word: 0x06, mask: 0xf000 },

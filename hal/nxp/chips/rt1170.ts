@@ -44,6 +44,9 @@ export const BLOCKS: ImxrtChip = {
 
 const HAB: HabFacts = { format: "hab", version: 0x45, hasEcdsa: true, rvt: 0x00211c0c, statementAddress: 0x2024fc00 };
 
+const NO_DEBUG = { word: 0x16, mask: 0xac0 };
+const SDP_DISABLE = { word: 0x1a, mask: 0x1 };
+
 const FUSES: FuseMap = {
   count: 0x110,
   // The JTAG response, NXP's own keys and the five user keys; then the undocumented words after them.
@@ -53,6 +56,7 @@ const FUSES: FuseMap = {
     [0x28, 0x10f],
   ],
   hasWordLocks: true,
+  final: [NO_DEBUG, SDP_DISABLE],
 };
 
 /** The banks have fields of two kinds: a pull that is enabled and then chosen, or one of four pulls. */
@@ -91,6 +95,10 @@ export function describe(): Chip {
     security: {
       // GP1 to GP5. A word with check bits can be burned only once.
       counter: { first: 0xb0, words: 80, bits: 1 },
+      doors: {
+        debug: [{ name: "JTAG_SMODE, JTAG_HEO, JTAG_DISABLE", ...NO_DEBUG }],
+        downloader: [{ name: "SDP_DISABLE", ...SDP_DISABLE }],
+      },
       secureBoot: {
         rootHash: 0x30,
         closed: { word: 0x16, mask: 0x2 },
@@ -100,6 +108,7 @@ export function describe(): Chip {
       encryption: {
         engine: "otfad",
         isLoadedBySbl: true,
+        switches: { select: { name: "BT_FUSE_SEL", word: 0x16, mask: 0x10 } },
         keys: [{ word: 0x80, length: 16, byteOrder: "little", isLastFirst: true }],
         enable: [{ name: "ENCRYPT_XIP_EN", word: 0x14, mask: 0x2 }],
         scramble: { maskWord: 0x84, alignWord: 0x85, enable: { word: 0x47, mask: 0x1 } },

@@ -29,6 +29,7 @@ export function describe(): Chip {
       ramSize: 0x180000,
       padCounts: [32, 32, 32, 32, 11],
       flashFuses: [{ name: "the EVK's flash reset pin", word: 0x61, mask: 0x314000 }],
+      isOnPortB: true,
     }),
     name: "rt600",
     interruptCount: 60,

@@ -17,6 +17,11 @@ import { pioBanks } from "../pads.js";
 import type { EncryptionFuses } from "../security.js";
 import type { ConsoleWiring, IoWiring, Ports } from "../wiring.js";
 
+/** Every kind of debug access is pinned to off. The low byte is a CRC of the rest. */
+const NO_DEBUG = 0x00ff0082;
+const NO_ISP = 0x70;
+const FROM_PORT_A = 0x1;
+
 export const FUSES: FuseMap = {
   count: 0x1f0,
   // The key scramble seed, OTFAD's seed and the master key; then the CRCs, which are taken over them.
@@ -31,6 +36,10 @@ export const FUSES: FuseMap = {
     [0x98, 0x1ef],
   ],
   hasWordLocks: true,
+  final: [
+    { word: 0x68, mask: ~NO_DEBUG },
+    { word: 0x60, mask: NO_ISP | FROM_PORT_A },
+  ],
 };
 
 export function mbiOf(apiTree: number): MbiFacts {
@@ -43,12 +52,15 @@ interface Member {
   readonly padCounts: readonly number[];
   /** What must be burned before the flash can be encrypted. */
   readonly flashFuses: EncryptionFuses["enable"];
+  /** The boot source for port B is said to load images only into RAM, so such a part keeps its ISP pins. */
+  readonly isOnPortB?: boolean;
 }
 
 export function describeFamily({
   ramSize,
   padCounts,
   flashFuses,
+  isOnPortB,
 }: Member): Omit<Chip, "name" | "interruptCount" | "flash" | "rom"> {
   const settings = {
     output: 0,
@@ -81,6 +93,18 @@ export function describeFamily({
     security: {
       // NT_FW_VER. These words have no check bits, so each bit can be burned on its own.
       counter: { first: 0x80, words: 16, bits: 16 },
+      doors: {
+        debug: [
+          { name: "DCFG_CC_SOCU", word: 0x5f, mask: NO_DEBUG },
+          { name: "DCFG_CC_SOCU_AP", word: 0x68, mask: ~NO_DEBUG >>> 0 },
+        ],
+        downloader: [
+          { name: "DEFAULT_ISP_MODE", word: 0x60, mask: NO_ISP },
+          ...(isOnPortB ? [] : [{ name: "PRIMARY_BOOT_SRC", word: 0x60, mask: FROM_PORT_A }]),
+        ],
+        hasInverse: true,
+        keepsIspPins: isOnPortB,
+      },
       secureBoot: {
         rootHash: 0x78,
         closed: { word: 0x60, mask: 0x300000 },

@@ -1,20 +1,22 @@
 // Burns a plan over ISP. All that can be known beforehand is checked before the first fuse.
 import type { Board } from "../../../boards/board.js";
 import { hex } from "../../../hal/binary.js";
-import { isInRanges } from "../../../hal/fuses.js";
+import { areSet, isInRanges } from "../../../hal/fuses.js";
 import type { SecurityFuses } from "../../../hal/nxp/security.js";
 import { Refusal } from "../../../hal/refusal.js";
 import type { IspClient } from "../../isp/client.js";
 import { StatusError } from "../../isp/status-names.js";
 import type { Talk } from "../../isp/transports.js";
 import { engineOf } from "../xip/engine.js";
-import { checkBeforeClosing } from "./closing.js";
+import { checkBeforeClosing, requireClosed } from "./closing.js";
 import { describeStep, type FuseStep, type Provisioning, planFuses } from "./plan.js";
 import { trustInFuses } from "./trust.js";
 
 export interface BurnOptions extends Provisioning {
   /** Without it nothing is changed. */
   readonly confirm?: boolean;
+  /** A run was cut short, so the first words of the KEK may be there already. */
+  readonly resume?: boolean;
   log(line: string): void;
 }
 
@@ -31,7 +33,7 @@ export function* burnFuses(client: IspClient, board: Board, facts: SecurityFuses
     if (!isInRanges(secret, word)) words.set(word, yield* client.readFuse(word));
   }
   const peek = (word: number): number => words.get(word) ?? 0;
-  const isEncrypting = encryption.enable.every(({ word, mask }) => (peek(word) & mask) === mask);
+  const isEncrypting = areSet(encryption.enable, peek);
 
   function isDue({ name, word, value, kind }: FuseStep): boolean {
     if (!words.has(word)) return !isEncrypting;
@@ -48,10 +50,12 @@ export function* burnFuses(client: IspClient, board: Board, facts: SecurityFuses
       throw new Refusal("refusing to close: the part decrypts its flash, so checking SBL takes --kek");
     const planned = new Map(due.map(({ word, value }) => [word, value]));
     const anchor = trustInFuses(secureBoot, (word) => (peek(word) | (planned.get(word) ?? 0)) >>> 0);
+    requireClosed(anchor);
     yield* checkBeforeClosing(client, board, anchor, options.encryption && engineOf(board, options.encryption));
     options.log("The SBL in the flash verifies against the root hash.");
   }
 
+  let mayHoldKey = options.resume === true;
   for (const step of plan) {
     const { word, value, kind } = step;
     const isBurned = due.includes(step) && options.confirm;
@@ -60,10 +64,16 @@ export function* burnFuses(client: IspClient, board: Board, facts: SecurityFuses
         yield* client.programFuse(word, value);
       } catch (error) {
         if (!(error instanceof StatusError)) throw error;
+        if (kind === "key" && mayHoldKey) {
+          options.log(`${describeStep(step)}: refused, so taken as burned before`);
+          continue;
+        }
+        const causes = kind === "key" ? "holds a key (after a cut, add --resume)" : "the part's doors are closed";
         throw new Refusal(
-          `the part refuses fuse ${hex(word)}: ${error.message}; it is locked, holds a key, or SBL lacks --isp-fuses`,
+          `the part refuses fuse ${hex(word)}: ${error.message}; it is locked, ${causes}, or SBL lacks --isp-fuses`,
         );
       }
+      if (kind === "key") mayHoldKey = false;
       const after = words.has(word) ? yield* client.readFuse(word) : value;
       if (kind === "hash" ? after !== value : value & ~after)
         throw new Refusal(`stopped: fuse ${hex(word)} reads back as ${hex(after)}`);

@@ -5,7 +5,7 @@ import type { IspClient } from "../../isp/client.js";
 import { StatusError } from "../../isp/status-names.js";
 import type { Talk } from "../../isp/transports.js";
 import { verifyBootloader } from "../boot-image.js";
-import type { Anchor } from "../root-of-trust.js";
+import type { Anchor, RootOfTrust } from "../root-of-trust.js";
 import { decryptBootloader } from "../xip/bootloader.js";
 import type { Engine } from "../xip/engine.js";
 
@@ -25,6 +25,12 @@ function* readBootloader(client: IspClient, { flash, map }: Board): Talk<Buffer>
       throw new Refusal(`refusing to close: SBL cannot be read to be checked (${error.message})`);
   }
   return Buffer.concat(chunks);
+}
+
+/** `trust` is as the plan leaves it. */
+export function requireClosed({ isClosed }: RootOfTrust): void {
+  if (!isClosed)
+    throw new Refusal("nothing was burned: the part is open, and could not be closed afterwards; add --close");
 }
 
 /** `engine` is the one that the ROM will decrypt with, if any. */

@@ -2,29 +2,33 @@
 import type { Board } from "../../../boards/board.js";
 import { hex } from "../../../hal/binary.js";
 import * as pages from "../../../hal/nxp/m33/lpc55-page-layout.js";
-import { PROTECTED_PAGE_LENGTH } from "../../../hal/protected-pages.js";
+import { DEBUG_ON, DEBUG_PINNED, ISP_MODE, PROTECTED_PAGE_LENGTH } from "../../../hal/protected-pages.js";
 import { Refusal } from "../../../hal/refusal.js";
 import type { IspClient } from "../../isp/client.js";
 import type { Talk } from "../../isp/transports.js";
 import { princeRanges } from "../xip/prince-regions.js";
 import type { BurnOptions } from "./burn.js";
-import { checkBeforeClosing } from "./closing.js";
+import { checkBeforeClosing, requireClosed } from "./closing.js";
 import type { Provisioning } from "./plan.js";
 import { ROOT_HASH_LENGTH, trustInPages } from "./trust.js";
 
 const CLOSED = 0x40000000;
+const ALL_DEBUG_ACCESS = 0x2ff;
 const PRINCE_OPTIONS = 0x20034000;
 const PRINCE_TAG = 0x50000000;
 const FIRST_PRINCE_KEY = 7;
 
 export type Pages = Readonly<Record<"cmpa" | "cfpa", Buffer>>;
 
+const withInverse = (half: number): number => ((~half << 16) | half) >>> 0;
+
 export const blankPages = (): Pages => ({
   cmpa: Buffer.alloc(PROTECTED_PAGE_LENGTH),
   cfpa: Buffer.alloc(PROTECTED_PAGE_LENGTH),
 });
 
-export function plannedPages(before: Pages, { rootHash, encryption, close }: Provisioning): Pages {
+export function plannedPages(before: Pages, wanted: Provisioning): Pages {
+  const { rootHash, encryption, close, closeDebug, closeDownloader } = wanted;
   if (encryption) throw new Refusal("lpc55s69 has no KEK: its PRINCE keys never leave the chip; see --prince");
   const [cmpa, cfpa] = [Buffer.from(before.cmpa), Buffer.from(before.cfpa)];
   if (rootHash) {
@@ -41,6 +45,12 @@ export function plannedPages(before: Pages, { rootHash, encryption, close }: Pro
       (cmpa.readUInt32LE(pages.SECURE_BOOT_CFG) | CLOSED | pages.SKIP_DICE) >>> 0,
       pages.SECURE_BOOT_CFG,
     );
+  if (closeDebug || closeDownloader) requireClosed(trustInPages(cmpa, cfpa));
+  if (closeDownloader) cmpa[0] |= ISP_MODE;
+  if (closeDebug) {
+    cmpa.writeUInt32LE(withInverse(ALL_DEBUG_ACCESS), DEBUG_PINNED);
+    cmpa.writeUInt32LE(withInverse(0), DEBUG_ON);
+  }
   return { cmpa, cfpa };
 }
 
@@ -51,7 +61,7 @@ export function* writePages(client: IspClient, board: Board, options: BurnOption
   }
   const before = { cmpa: yield* read("cmpa"), cfpa: yield* read("cfpa") };
   const after = plannedPages(before, options);
-  if (options.close) {
+  if (options.close || options.closeDebug || options.closeDownloader) {
     yield* checkBeforeClosing(client, board, trustInPages(after.cmpa, after.cfpa));
     options.log("The SBL in the flash verifies against the root hash.");
   }

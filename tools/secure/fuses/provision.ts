@@ -13,7 +13,7 @@ const FLASH_START = 3;
 const FLASH_SIZE = 4;
 
 /** Fuse numbers mean other things on other chips. SBL says enough of its flash to catch most mix-ups. */
-function* checkBoard(client: IspClient, { name, flash }: Board): Talk {
+export function* checkBoard(client: IspClient, { name, flash }: Board): Talk {
   if (!(yield* unless(UNKNOWN_PROPERTY, client.getProperty(UPDATE_LAYOUT)))) return;
   const [[base], [size]] = [yield* client.getProperty(FLASH_START), yield* client.getProperty(FLASH_SIZE)];
   if (base !== flash.base || size !== flash.size) {

@@ -1,8 +1,10 @@
-// What a part's fuses or protected pages tell its boot ROM about whom to trust.
+// What a part's fuses or protected pages tell its boot ROM about whom to trust, and whom to let in.
 import type { Board } from "../../../boards/board.js";
+import { areSet } from "../../../hal/fuses.js";
 import type { MockBoard } from "../../../hal/mock/board.js";
 import * as pages from "../../../hal/nxp/m33/lpc55-page-layout.js";
-import type { KeyFuses, SecureBootFuses } from "../../../hal/nxp/security.js";
+import type { DoorFuses, KeyFuses, SecureBootFuses } from "../../../hal/nxp/security.js";
+import { isDebugClosed, isDownloaderClosed } from "../../../hal/protected-pages.js";
 import type { RootOfTrust } from "../root-of-trust.js";
 import { keyFromFuses } from "../xip/kek.js";
 
@@ -39,4 +41,25 @@ export function rootOfTrustOf(
   const facts = board.chip.security?.secureBoot;
   if (!facts || !fuses) return { hash: new Uint8Array(ROOT_HASH_LENGTH), isClosed: false, revoked: 0 };
   return trustInFuses(facts, (word) => fuses.peek(word));
+}
+
+export interface Doors {
+  readonly isDebugClosed: boolean;
+  readonly isDownloaderClosed: boolean;
+}
+
+export function doorsInFuses({ debug, downloader }: DoorFuses, peek: (word: number) => number): Doors {
+  return { isDebugClosed: areSet(debug, peek), isDownloaderClosed: areSet(downloader, peek) };
+}
+
+export function doorsInPage(cmpa: Uint8Array): Doors {
+  return { isDebugClosed: isDebugClosed(cmpa), isDownloaderClosed: isDownloaderClosed(cmpa) };
+}
+
+export function doorsOf(
+  { chip }: Board,
+  { fuses, protectedPages }: Pick<MockBoard, "fuses" | "protectedPages">,
+): Doors {
+  if (chip.security) return doorsInFuses(chip.security.doors, (word) => fuses?.peek(word) ?? 0);
+  return doorsInPage(protectedPages?.cmpa ?? new Uint8Array());
 }

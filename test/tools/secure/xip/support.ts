@@ -24,10 +24,11 @@ export function encryptingChip(board) {
     protectedPages.cmpa.set(new Uint8Array(Uint32Array.of(0x210, 0, 0xfffffc00, 0x3fff).buffer), 0x20);
     return { startCipher, protectedPages };
   }
-  const { keys, enable } = board.chip.security.encryption;
+  const { keys, enable, switches } = board.chip.security.encryption;
   const fuses = new MockFuses(board.chip.fuses);
   for (const [word, value] of keyToFuses(keys, kekFor(board))) fuses.program(word, value, false);
-  for (const { word, mask } of enable) fuses.program(word, mask, false);
+  for (const { word, mask } of [...enable, ...Object.values(switches ?? {}).filter(Boolean)])
+    fuses.program(word, mask, false);
   return { startCipher, fuses };
 }
 
