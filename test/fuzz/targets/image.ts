@@ -15,7 +15,7 @@ import { unlessRefused } from "../support.js";
 const KEYS = ["ecdsa-p256", "rsa-2048", "ed25519"].map(generateKey);
 const target = { ...targetOf(REMAP_BOARD), needs: parseVersion("1.0"), vid: new Uint8Array(16) };
 const PLAIN = KEYS.flatMap((key) => [
-  makeImage("1.1", { key, size: 64, securityCounter: 3, target }),
+  makeImage("1.1", { key, size: 64, securityCounter: 3, target, revokes: KEYS.filter((other) => other !== key) }),
   makeImage("1.2", { key, payload: encodePayload("xs", new Uint8Array(9)), headerSize: 32, publicKeyFormat: "full" }),
 ]);
 const { device } = new Rig(REMAP_BOARD, { keys: KEYS.map(trustedKeyOf) }).powerOn();
