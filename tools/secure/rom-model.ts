@@ -63,9 +63,10 @@ export class RomModel {
     });
   }
 
-  /** After it has refused SBL. */
+  /** After it has refused SBL, on a part that has lost a way back. */
   explainWaysBack(): void {
     const { isDebugClosed, isDownloaderClosed } = doorsOf(this.#board, this.#mock);
+    if (!isDebugClosed && !isDownloaderClosed) return;
     const state = (isClosed: boolean): string => (isClosed ? "closed" : "open");
     this.#mock.onLine?.(
       `[rom] the serial downloader is ${state(isDownloaderClosed)}, and the debug port is ${state(isDebugClosed)}`,

@@ -165,6 +165,14 @@ describe.each(BOARDS)("the whole plan for $name", async (board) => {
     };
     expect(status(hash).match(/(?<=^OPEN )[^:]+/gm) ?? []).toEqual(left[board.name] ?? []);
     expect(status(hash)).toContain("which is yours");
+    rig.array.load(0, standInBootloader(board));
+    const bench = withBootRom(createBench(board, rig));
+    const lines = [];
+    bench.mock.onLine = (line) => lines.push(line);
+    expect([bench.checkBoot(), lines.at(-1)]).toEqual([
+      false,
+      expect.stringMatching(/downloader is closed.*port is closed/),
+    ]);
   });
 
   it("leaves a host no way to burn more, once nothing can replace SBL", () => {

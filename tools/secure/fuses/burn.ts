@@ -48,8 +48,9 @@ export function* burnFuses(client: IspClient, board: Board, facts: SecurityFuses
   if (due.some(({ kind }) => kind === "close")) {
     if (isEncrypting && !options.encryption)
       throw new Refusal("refusing to close: the part decrypts its flash, so checking SBL takes --kek");
-    const planned = new Map(due.map(({ word, value }) => [word, value]));
-    const anchor = trustInFuses(secureBoot, (word) => (peek(word) | (planned.get(word) ?? 0)) >>> 0);
+    const planned = (word: number): number =>
+      due.reduce((bits, step) => (step.word === word ? (bits | step.value) >>> 0 : bits), peek(word));
+    const anchor = trustInFuses(secureBoot, planned);
     requireClosed(anchor);
     yield* checkBeforeClosing(client, board, anchor, options.encryption && engineOf(board, options.encryption));
     options.log("The SBL in the flash verifies against the root hash.");
