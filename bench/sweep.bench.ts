@@ -9,7 +9,7 @@ import { createVirtualBoard } from "../tools/testing/index.js";
 
 const IMAGE_SIZE = 64 * 1024;
 
-export default async function measureSweep(): Promise<void> {
+export async function sweepRates() {
   const folder = mkdtempSync(join(tmpdir(), "xsboot-bench-"));
   const app = join(folder, "app.ts");
   const rows = [];
@@ -35,5 +35,9 @@ export default async function measureSweep(): Promise<void> {
     rows.push({ board: name, cuts, seconds: Number(seconds.toFixed(1)), "cuts a second": Math.round(cuts / seconds) });
   }
   rmSync(folder, { recursive: true });
-  console.table(rows);
+  return rows;
+}
+
+export default async function (): Promise<void> {
+  console.table(await sweepRates());
 }

@@ -36,6 +36,8 @@ export interface Board extends BoardFacts {
   readonly chip: Chip;
   readonly wiring: Wiring;
   readonly pinout: Pinout;
+  /** False in a build that hashes in software alone. */
+  readonly hashEngine?: boolean;
   /** Turns a program that is linked at the chip's `vectorOffset` into flash contents from offset 0 that the ROM boots. */
   makeBootable(program: Uint8Array): Uint8Array;
   /** Whether a build has the driver for BEE, OTFAD or PRINCE. */

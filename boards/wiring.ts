@@ -7,6 +7,7 @@ import { encodeFcb, type FlashConfig } from "../hal/nxp/fcb.js";
 import type { FittedFlash } from "../hal/nxp/flash-parts.js";
 import { type PadBank, type PadRole, padWrites } from "../hal/nxp/pads.js";
 import type {
+  ButtonWiring,
   CardWiring,
   ConsoleWiring,
   EthernetWiring,
@@ -25,6 +26,8 @@ export interface Wiring {
   readonly udisk?: UdiskWiring;
   readonly ethernet?: EthernetWiring;
   readonly io: IoWiring;
+  /** The pin named ispButton, or else the one named button. */
+  readonly button?: ButtonWiring;
 }
 
 interface Pad {
@@ -136,7 +139,10 @@ export function wire(
     names: Object.fromEntries(names),
     i2c: buses.map(({ dataPad, clockPad }) => ({ data: dataPad.pin, clock: clockPad.pin })),
   };
-  return { wiring: { ...wired, ethernet, io: { pads: chip.pads, pinout, i2c } }, pinout };
+  const buttonName = definition.pins?.ispButton ?? definition.pins?.button;
+  const buttonPad = buttonName === undefined ? undefined : pads.find("pins", buttonName);
+  const button = buttonPad && { pin: buttonPad.pin, pads: writesOf(buttonPad, buttonName as string, "pulledUp") };
+  return { wiring: { ...wired, ethernet, button, io: { pads: chip.pads, pinout, i2c } }, pinout };
 }
 
 function digitsOf(config: FlashConfig | undefined): string {

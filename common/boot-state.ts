@@ -2,6 +2,7 @@
 //
 //   the reset came while the stage was   it is a failure if its cause is           and counts against
 //   idle: SBL, or a reset on purpose     never
+//   isp: a reset to let a host in        never
 //   program: started, not supervised     the watchdog or a lockup                  the image
 //   image: started, supervised           those, or software, as a fault handler's  the image
 //   firmware: SFW alone                  the same                                  the image
@@ -19,10 +20,10 @@ export const MAX_NOTES = 7;
 
 const MAX_APP_FAILURES = 15;
 const FORMAT = 5;
-const STAGES: readonly Stage[] = Object.freeze(["idle", "program", "image", "firmware", "application"]);
+const STAGES: readonly Stage[] = Object.freeze(["idle", "program", "image", "firmware", "application", "isp"]);
 export const FAILURE_KINDS: readonly FailureKind[] = Object.freeze(["exception", "watchdog", "fault"]);
 
-export type Stage = "idle" | "program" | "image" | "firmware" | "application";
+export type Stage = "idle" | "program" | "image" | "firmware" | "application" | "isp";
 /** A fault is the processor's, or the engine's when it runs out of memory or stack. */
 export type FailureKind = "exception" | "watchdog" | "fault";
 
@@ -82,6 +83,7 @@ export function countReset(hal: Hal): BootState {
   const state = readBootState(hal);
   const { stage, imageFailures, appFailures } = state;
   if (stage === "idle") return state;
+  if (stage === "isp") return changeBootState(hal, { stage: "idle" });
   const counted = { stage: "idle", hasLostPower: false, imageFailures: 0, appFailures: 0 } as const;
   if (cause === "pin" || (cause === "software" && stage === "program")) return changeBootState(hal, counted);
   const failure = cause === "watchdog" ? cause : cause === "software" ? (state.failure ?? "fault") : "fault";

@@ -12,9 +12,13 @@ export const BUFFER_LENGTH = 4096;
 /** Reads without faulting: an erased ECC page gives 0xFF. A torn one gives zeros, and makes the result false. */
 export function readFlash({ flash, bytes }: Hal, offset: number, into: Uint8Array): boolean {
   const { ecc, pageSize } = flash.geometry;
-  if (!ecc) {
-    flash.read(offset, into);
-    return true;
+  if (!ecc || into.length > pageSize) {
+    try {
+      flash.read(offset, into);
+      return true;
+    } catch (error) {
+      if (!ecc) throw error;
+    }
   }
   let isSound = true;
   for (let done = 0; done < into.length; ) {
@@ -37,6 +41,7 @@ export function readFlash({ flash, bytes }: Hal, offset: number, into: Uint8Arra
 export function flashSource(hal: Hal, start: number, size: number): ByteSource {
   return {
     size,
+    addressOf: (offset, length) => hal.flash.addressOf?.(start + offset, length),
     read(offset, into) {
       if (!readFlash(hal, start + offset, into)) {
         throw new Refusal(`damaged image: a flash page near ${hex(start + offset)} is half written`);
@@ -50,13 +55,37 @@ export function eraseSector({ flash, watchdog }: Hal, offset: number): void {
   flash.erase(offset);
 }
 
+/**
+ * Erases the block at `offset` if that is quicker than the `needed` bytes by sectors, and if it is within the `room` that
+ * may be erased. Otherwise it erases one sector. Returns how much it erased.
+ */
+export function eraseAhead({ flash, watchdog }: Hal, offset: number, needed: number, room: number): number {
+  const { sectorSize, blockSize = 0 } = flash.geometry;
+  watchdog.feed();
+  NOR_FLASH: if (flash.eraseBlock && offset % blockSize === 0 && room >= blockSize && needed > 3 * sectorSize) {
+    flash.eraseBlock(offset);
+    return blockSize;
+  }
+  flash.erase(offset);
+  return sectorSize;
+}
+
+/** Erases each sector that a range touches. */
+export function eraseRange(hal: Hal, offset: number, length: number): void {
+  const { sectorSize } = hal.flash.geometry;
+  const end = Math.ceil((offset + length) / sectorSize) * sectorSize;
+  for (let at = offset - (offset % sectorSize); at < end; ) at += eraseAhead(hal, at, end - at, end - at);
+}
+
 /** Programs whole pages in a row. */
-export function programPages({ flash }: Hal, offset: number, data: Uint8Array): void {
+export function programPages({ flash, bytes }: Hal, offset: number, data: Uint8Array): void {
   if (flash.programPages) flash.programPages(offset, data);
   else {
-    const { pageSize } = flash.geometry;
-    for (let done = 0; done < data.length; done += pageSize)
-      flash.program(offset + done, data.subarray(done, done + pageSize));
+    const { pageSize, ecc } = flash.geometry;
+    for (let done = 0; done < data.length; done += pageSize) {
+      const page = data.subarray(done, done + pageSize);
+      if (ecc || !bytes.isFilled(page, ERASED)) flash.program(offset + done, page);
+    }
   }
 }
 

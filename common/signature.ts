@@ -8,7 +8,7 @@ export type TrustedKey = { readonly isRevoked?: boolean } & (
   | { readonly type: "ed25519"; readonly hash: Uint8Array; readonly point: Uint8Array }
 );
 
-export type Kernels = Pick<Hal, "crypto" | "bytes">;
+export type Kernels = Pick<Hal, "crypto" | "bytes" | "hashEngine">;
 
 const HASH_LENGTH = 32;
 const SALT_LENGTH = 32;

@@ -13,8 +13,13 @@ export class HashMismatch extends Refusal {}
 
 /** Throws a Refusal unless the image has the digest that it claims. It streams through `buffer`. */
 export function* verifyHash(kernels: Kernels, source: ByteSource, image: Image, buffer: Uint8Array): Task {
-  const hash = kernels.crypto.sha256();
   const { signedSize } = image;
+  // Only software condemns an image, so no fault of the engine can leave a device without one.
+  HASH_ENGINE: if (kernels.hashEngine) {
+    const digest = yield* kernels.hashEngine.digest(source, signedSize, buffer);
+    if (digest && kernels.bytes.equal(digest, image.digest)) return;
+  }
+  const hash = kernels.crypto.sha256();
   const step = buffer.length;
   for (let offset = 0; offset < signedSize; offset += step) {
     const chunk = signedSize - offset < step ? buffer.subarray(0, signedSize - offset) : buffer;

@@ -102,6 +102,8 @@ export interface Chip {
   readonly window: FlashWindow;
   /** Whether PRINCE encrypts what is programmed in its regions. */
   encryptsWrites: boolean;
+  /** What the hash engines have taken, which no count of instructions shows. */
+  hashedBytes: number;
   readonly memory: Memory;
   /** Virtual milliseconds, with a fraction. Every register access takes a microsecond, so polls come to an end. */
   now(): number;

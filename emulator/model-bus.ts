@@ -69,6 +69,19 @@ export function modelBus(soc: Soc, ram: Pick<RamRegion, "address" | "size">): Bu
       checkFetch();
       return result;
     },
+    runPages(words, index, offset, source, length, page, pageSize) {
+      for (let done = 0; done < length; done += pageSize) {
+        const data =
+          typeof source === "number" ? readBlock(source + done, pageSize) : source.subarray(done, done + pageSize);
+        if (data.every((byte) => byte === 0xff)) continue;
+        bus.writeBlock(page, data);
+        words[index] = offset + done;
+        const result = this.run(words);
+        if (result !== 0) return result;
+      }
+      return 0;
+    },
+    isSame: (first, second, length) => Buffer.compare(readBlock(first, length), readBlock(second, length)) === 0,
     barrier() {},
     waitForInterrupt() {
       for (let timers = 0; !soc.wakes(); timers++) {

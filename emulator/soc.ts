@@ -58,6 +58,7 @@ export class Soc implements Chip, SystemControlListener {
   watchdogMs: number | undefined;
   watchdogFeeds = 0;
   flashWrites = 0;
+  hashedBytes = 0;
   /** How often the program has waited on the serial line. */
   waits = 0;
   encryptsWrites = false;
@@ -99,6 +100,11 @@ export class Soc implements Chip, SystemControlListener {
         flash.erase(offset);
         this.flashWrites++;
         this.window.written(offset, flash.geometry.sectorSize);
+      },
+      eraseBlock: (offset) => {
+        flash.eraseBlock(offset);
+        this.flashWrites++;
+        this.window.written(offset, flash.geometry.blockSize as number);
       },
     };
     const bite = this.timer(() => this.reset("watchdog"));

@@ -36,6 +36,7 @@ export function mainOf(
     const map = info.map ? { ...info.map, customer: product.map.customer } : product.map;
     const attachments = drivers();
     ENCRYPTED_XIP: attachments.unshift(chip.encryptedXip(product.flash));
+    HASH_ENGINE: attachments.push(chip.hashEngine());
     ROM_VERIFY: attachments.push(chip.rom());
     HARDWARE_COUNTER: attachments.push(chip.fuses(), withCounter);
     let hal = halOf(natives, board);

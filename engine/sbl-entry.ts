@@ -4,6 +4,7 @@ import * as chip from "xsboot:chip";
 import * as product from "xsboot:product";
 import type { Device } from "../common/device.js";
 import type { Attach } from "../hal/nxp/board-support.js";
+import { attachButton } from "../hal/nxp/isp/button.js";
 import { boot } from "../sbl/boot.js";
 import { bootWithIsp } from "../sbl/isp/index.js";
 import { mainOf } from "./main.js";
@@ -14,6 +15,7 @@ function drivers(): Attach[] {
   ISP_USB: list.push(chip.ispUsb());
   FUSES: list.push(chip.fuses());
   KEY_LOADER: list.push(chip.keyLoader(product.encryption));
+  ISP_BUTTON: list.push(attachButton(chip.ports(), product.button));
   return list;
 }
 

@@ -3,6 +3,8 @@ export interface ByteSource {
   readonly size: number;
   /** Fills `into` from `offset`. The range lies within `size`. Throws an error that names the cause. */
   read(offset: number, into: Uint8Array): void;
+  /** Where DMA finds the very bytes that `read` would give, if it can. */
+  addressOf?(offset: number, length: number): number | undefined;
 }
 
 export function bufferSource(bytes: Uint8Array): ByteSource {

@@ -6,6 +6,8 @@ export interface FlashGeometry {
   readonly size: number;
   /** The unit of erasing. */
   readonly sectorSize: number;
+  /** A larger unit, where the part has one. It erases in the time of three or four sectors. */
+  readonly blockSize?: number;
   /** One program operation stays inside one page. */
   readonly pageSize: number;
   /** With ECC, a page is programmed whole and once per erase, and cannot be read while erased or torn. */
@@ -39,8 +41,16 @@ export interface Flash {
   isErased(offset: number, length: number): boolean;
   /** Clears bits, within one page. */
   program(offset: number, data: Uint8Array): void;
-  /** `program` for whole pages in a row, where a driver does that with less work. */
+  /** `program` for whole pages in a row, where a driver does that with less work. It may pass over pages of 0xFF. */
   programPages?(offset: number, data: Uint8Array): void;
   /** Erases the one sector that starts at `offset`. */
   erase(offset: number): void;
+  /** Erases the `blockSize` bytes that start at `offset`. */
+  eraseBlock?(offset: number): void;
+  /** Where the CPU and DMA see the range just as `read` gives it, if they do. */
+  addressOf?(offset: number, length: number): number | undefined;
+  /** `programPages` from other flash, with no buffer. False, with nothing done, for a range that has no address. */
+  copyPages?(from: number, to: number, length: number): boolean;
+  /** Compares two ranges with no buffer. Undefined if one has no address. */
+  isSame?(first: number, second: number, length: number): boolean | undefined;
 }

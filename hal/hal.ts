@@ -8,6 +8,7 @@ import type { Drive } from "./drive.js";
 import type { Flash } from "./flash.js";
 import type { Fuses } from "./fuses.js";
 import type { Gpio } from "./gpio.js";
+import type { HashEngine } from "./hash-engine.js";
 import type { I2cBus } from "./i2c.js";
 import type { Inflater } from "./inflater.js";
 import type { HidLink, SerialLink } from "./isp-links.js";
@@ -32,6 +33,8 @@ export interface Hal {
   readonly drives: readonly Drive[];
   /** Without it, failed boots are not counted. */
   readonly resets?: Resets;
+  /** Without it, images are hashed by `crypto`. */
+  readonly hashEngine?: HashEngine;
   /** Absent on parts that cannot remap. */
   readonly remap?: Remap;
   /** Where there is none, the security counter is kept in flash alone. */
@@ -53,6 +56,8 @@ export interface Hal {
   /** What ISP listens on. */
   readonly serialLink?: SerialLink;
   readonly hidLink?: HidLink;
+  /** The button that asks for ISP. */
+  readonly isButtonDown?: () => boolean;
   /** Only in firmware that leaves the verification of images to the boot ROM. */
   readonly rom?: Rom;
 }

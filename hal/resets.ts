@@ -8,6 +8,8 @@ export type ResetCause = "power" | "pin" | "software" | "watchdog" | "lockup";
 export interface Resets {
   /** Of the latest reset. Every call gives the same until the next one, in SBL and in the image that it starts. */
   cause(): ResetCause;
+  /** Whether a fault of the processor ended the boot before. */
+  readonly followsFault?: boolean;
   /** 32 bits that no reset changes and no boot ROM uses. After a power cut they may hold anything. */
   read(): number;
   write(word: number): void;

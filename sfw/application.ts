@@ -18,6 +18,8 @@ export interface AppContext {
   log(text: string): void;
   /** Starts a task. One that throws resets the board. */
   spawn(task: Task<unknown>): void;
+  /** Resets the board, and has SBL listen for a host for 30 s. Like any reset, it reverts an image that is on trial. */
+  enterIsp(): never;
 }
 
 /** The default export of an application's file. */

@@ -74,6 +74,7 @@ export function startFirmware(
       hal.console.writeLine(line.startsWith(EVENT_PREFIX) ? ` ${line}` : line);
     },
     spawn: (task) => scheduler.spawn(task),
+    enterIsp: () => supervisor.resetOnPurpose("isp"),
   };
 
   function startSources(): void {

@@ -1,4 +1,4 @@
-import { eraseSector, programPages } from "../common/flash-io.js";
+import { eraseAhead, programPages } from "../common/flash-io.js";
 import { ERASED } from "../hal/flash.js";
 import type { Hal } from "../hal/hal.js";
 import { Refusal } from "../hal/refusal.js";
@@ -12,38 +12,44 @@ export interface ImageWriter {
   readonly erasedEnd: number;
 }
 
-/** Erases each sector only when the image reaches it. The first `written` bytes, whole sectors, are there already. */
+/**
+ * Erases each sector or block only when the image reaches it. The first `written` bytes, whole sectors, are there
+ * already. `size` is what the image is expected to have.
+ */
 export function openSlotWriter(
   hal: Hal,
   start: number,
   capacity: number,
   onClose: () => void,
-  written = 0,
+  written: number,
+  size: number,
 ): ImageWriter {
-  const { pageSize, sectorSize } = hal.flash.geometry;
+  const { pageSize } = hal.flash.geometry;
   const page = new Uint8Array(pageSize);
   let buffered = 0;
+  let erased = written;
   let isOpen = true;
 
-  /** Whole pages, within one sector. */
+  /** Whole pages. */
   function program(data: Uint8Array): void {
-    if (written % sectorSize === 0) eraseSector(hal, start + written);
+    while (erased < written + data.length) erased += eraseAhead(hal, start + erased, size - erased, capacity - erased);
     programPages(hal, start + written, data);
     written += data.length;
   }
 
   return {
     get erasedEnd() {
-      return Math.ceil(written / sectorSize) * sectorSize;
+      return erased;
     },
     write(data) {
       if (!isOpen) throw new Error("the image writer is closed");
       if (written + buffered + data.length > capacity) {
         throw new Refusal(`image too large: the slot holds ${capacity} bytes`);
       }
+      if (buffered === 0 && data.length % pageSize === 0) return program(data);
       for (let done = 0; done < data.length; ) {
         const left = data.length - done;
-        const whole = buffered ? 0 : Math.min(left - (left % pageSize), sectorSize - (written % sectorSize));
+        const whole = buffered ? 0 : left - (left % pageSize);
         const piece = data.subarray(done, done + (whole || pageSize - buffered));
         done += piece.length;
         if (whole) program(piece);

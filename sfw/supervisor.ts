@@ -83,9 +83,9 @@ export class Supervisor {
     changeBootState(this.#device.hal, { imageFailures: 0, appFailures: 0 });
   }
 
-  resetOnPurpose(): never {
+  resetOnPurpose(stage: "idle" | "isp" = "idle"): never {
     this.forgive();
-    this.enter("idle");
+    this.enter(stage);
     return this.#device.hal.system.reset();
   }
 

@@ -28,6 +28,7 @@ import type { Task } from "../hal/task.js";
 import { noteAttempt, reasonToBar } from "./attempts.js";
 import { type ImageWriter, openSlotWriter } from "./image-writer.js";
 import { isWrapped, unwrap } from "./unwrap/index.js";
+import { prepareSwap } from "./prepare-swap.js";
 
 export interface StageOptions {
   /** Skips the trial: the image is never reverted, whatever it does. */
@@ -102,7 +103,7 @@ export class Updater {
       const buffer = new Uint8Array(BUFFER_LENGTH);
       const source = yield* this.#open(file, buffer);
       const { size } = yield* this.#check(source, buffer);
-      const writer = this.#openWriter(() => {});
+      const writer = this.#openWriter(() => {}, 0, size);
       for (let offset = 0; offset < size; offset += buffer.length) {
         const chunk = buffer.subarray(0, size - offset);
         source.read(offset, chunk);
@@ -118,19 +119,24 @@ export class Updater {
 
   /**
    * For an image that arrives as a stream: write it, close the writer, then call `enableImage`.
-   * To resume, give the `offset` to go on from, a whole number of sectors.
+   * To resume, give the `offset` to go on from, a whole number of sectors. Give the image's `size`, if it is known,
+   * and the slot is erased in blocks, which is four times as fast.
    */
-  openImage(offset = 0): ImageWriter {
+  openImage(offset = 0, size = 0): ImageWriter {
     if (!(offset >= 0 && offset % this.#device.hal.flash.geometry.sectorSize === 0)) {
       throw new RangeError(`an image is resumed at the start of a sector, not at ${offset}`);
     }
     this.#claim();
-    return this.#openWriter(() => {
-      this.#isBusy = false;
-    }, offset);
+    return this.#openWriter(
+      () => {
+        this.#isBusy = false;
+      },
+      offset,
+      size,
+    );
   }
 
-  /** The guide's enable_image. It reads the idle slot back and verifies it, and only then sets the flag. */
+  /** The guide's enable_image. It reads the idle slot back and verifies it, and only then sets the flag. It then prepares the swap. */
   *enableImage(options?: StageOptions): Task<Version> {
     this.#claim();
     try {
@@ -159,9 +165,16 @@ export class Updater {
     this.#isBusy = true;
   }
 
-  #openWriter(onClose: () => void, offset = 0): ImageWriter {
+  #openWriter(onClose: () => void, offset: number, size: number): ImageWriter {
     const device = this.#device;
-    return openSlotWriter(device.hal, slotOffset(device.map, this.#idleSlot), slotCapacity(device), onClose, offset);
+    return openSlotWriter(
+      device.hal,
+      slotOffset(device.map, this.#idleSlot),
+      slotCapacity(device),
+      onClose,
+      offset,
+      size,
+    );
   }
 
   *#open(file: ByteSource, buffer: Uint8Array): Task<ByteSource> {
@@ -208,6 +221,7 @@ export class Updater {
     noteAttempt(device, imageId(device, source, image), options?.isFromCloud);
     markStaged(device, options?.permanent === true, UPDATE_TYPES[options?.origin ?? "udisk"]);
     announce(device.hal.console, { event: "staged", version: formatVersion(image.version) });
+    NOR_FLASH: if (device.mode === "swap") yield* prepareSwap(device, image.size, buffer);
     return image.version;
   }
 }

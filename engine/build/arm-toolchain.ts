@@ -32,6 +32,15 @@ const ROUGH_LOGARITHMS = ["-Dc_log=logb", "-Dc_log1p(x)=(logb(x)+1)"];
 const WHOLE_ELEMENTS =
   "-Dc_read32(at)=({ __typeof__(value) whole; __builtin_memcpy(&whole, at, sizeof whole); whole; })";
 
+/**
+ * In a function that calls `setjmp`, GCC keeps every variable in memory, which doubles the interpreter's work. After a
+ * `longjmp` it reloads all but a few that never change, so it is enough that no other value shares a place with those.
+ */
+const INTERPRETER_IN_REGISTERS = [
+  '-Dc_setjmp(buffer)=({ extern int saveRegisters(void *) __asm__("setjmp"); saveRegisters(buffer); })',
+  ...["-fno-caller-saves", "-fno-ira-share-spill-slots", "-fno-ira-share-save-slots", "-fira-region=one"],
+];
+
 function flagsOf(file: string, features: readonly Feature[]): readonly string[] {
   const byFile: Record<string, readonly string[]> = {
     "xsDataView.c": features.includes("bigint") ? [WHOLE_ELEMENTS] : [],
@@ -39,6 +48,7 @@ function flagsOf(file: string, features: readonly Feature[]): readonly string[] 
     "xsNumber.c": ROUGH_LOGARITHMS,
     "xsProperty.c": ["-DfxNewGrowableChunk=newClearedChunk"],
     "xsre.c": ["-Dvsnprintf=formatTextList"],
+    "xsRun.c": INTERPRETER_IN_REGISTERS,
     "xsString.c": features.includes("normalize") ? ["-DmxStringNormalize=1"] : [],
   };
   return byFile[file] ?? [];

@@ -31,12 +31,7 @@ SPECIALIZED bool withBytes(Operation operation, volatile uint8_t *target, const 
   if (lead == 0) {
     const volatile Word *from = (const volatile Word *)source;
     words = size / WORD;
-    // On Thumb-2, bytesCopy has already taken the whole blocks.
-    for (size_t blocks = operation == COPY ? 0 : size / BLOCK; blocks > 0; blocks--) {
-      UNROLLED(8) for (size_t index = 0; index < BLOCK / WORD; index++, to++, from++) {
-        if (!APPLY(operation, *to, *from)) return false;
-      }
-    }
+    // On Thumb-2, bytesCopy and bytesEqual have already taken the whole blocks.
     for (; to != (volatile Word *)target + words; to++, from++) {
       if (!APPLY(operation, *to, *from)) return false;
     }
@@ -81,6 +76,7 @@ SPECIALIZED bool withValue(Operation operation, volatile uint8_t *target, uint8_
 #if KERNELS_THUMB
 // Copies `count` blocks, at least one, between word-aligned addresses.
 void bytesCopyBlocks(uint8_t *target, const uint8_t *source, size_t count);
+bool bytesEqualBlocks(const uint8_t *a, const uint8_t *b, size_t count);
 #endif
 
 void bytesCopy(uint8_t *target, const uint8_t *source, size_t size) {
@@ -103,7 +99,17 @@ void bytesXor(uint8_t *target, const uint8_t *mask, size_t size) { withBytes(XOR
 void bytesFill(uint8_t *target, uint8_t value, size_t size) { withValue(COPY, target, value, size); }
 
 // A comparison writes nothing, so these two may cast const away.
-bool bytesEqual(const uint8_t *a, const uint8_t *b, size_t size) { return withBytes(COMPARE, (uint8_t *)a, b, size); }
+bool bytesEqual(const uint8_t *a, const uint8_t *b, size_t size) {
+  size_t done = 0;
+#if KERNELS_THUMB
+  if (((uintptr_t)a | (uintptr_t)b) % WORD == 0 && size >= BLOCK) {
+    if (!bytesEqualBlocks(a, b, size / BLOCK)) return false;
+    done = size - size % BLOCK;
+  }
+#endif
+  return withBytes(COMPARE, (uint8_t *)a + done, b + done, size - done);
+}
+
 bool bytesIsFilled(const uint8_t *data, uint8_t value, size_t size) {
   return withValue(COMPARE, (uint8_t *)data, value, size);
 }

@@ -82,6 +82,29 @@ static void run(txMachine *the) {
   returnWord(the, sequenceRun((const uint32_t *)sequence.bytes, sequence.size / 4));
 }
 
+static void runPages(txMachine *the) {
+  const View sequence = outputArgument(the, 0, ANY_SIZE);
+  const uint32_t index = wordArgument(the, 1), offset = wordArgument(the, 2), length = wordArgument(the, 4);
+  const uint32_t pageSize = wordArgument(the, 6);
+  const bool isArray = argument(the, 3)->kind == XS_REFERENCE_KIND;
+  const uint8_t *source = isArray ? inputArgument(the, 3, length).bytes : (const uint8_t *)wordArgument(the, 3);
+  uint8_t *page = (uint8_t *)wordArgument(the, 5);
+  uint32_t *words = (uint32_t *)sequence.bytes, result = 0;
+  if (sequence.type->constructorID != _Uint32Array) mxTypeError("a sequence is a Uint32Array");
+  if (index >= sequence.size / 4 || !pageSize || length % pageSize) mxRangeError("these are not whole pages");
+  for (uint32_t done = 0; done < length && !result; done += pageSize) {
+    bytesCopy(page, source + done, pageSize);
+    if (*page == 0xff && bytesIsFilled(page, 0xff, pageSize)) continue;
+    words[index] = offset + done;
+    result = sequenceRun(words, sequence.size / 4);
+  }
+  returnWord(the, result);
+}
+
+static void memoryIsSame(txMachine *the) {
+  returnBoolean(the, bytesEqual(address(the), (const uint8_t *)wordArgument(the, 1), wordArgument(the, 2)));
+}
+
 static void barrier(txMachine *the) { __asm__ volatile("dsb\n\tisb" ::: "memory"); }
 static void waitForInterrupt(txMachine *the) { __asm__ volatile("dsb\n\twfi" ::: "memory"); }
 
@@ -160,6 +183,7 @@ static const Native BUS[] = {
     {"writeText", writeText}, {"isFilled", memoryIsFilled},
     {"reserve", reserve},     {"run", run},
     {"barrier", barrier},     {"waitForInterrupt", waitForInterrupt},
+    {"runPages", runPages},   {"isSame", memoryIsSame},
 };
 static const Native BYTES[] = {
     {"equal", equal}, {"fill", fill},   {"isFilled", isFilled},

@@ -76,6 +76,7 @@ export class MockBoard {
     this.i2c = (pinout?.i2c ?? []).map(() => new MockI2cWires());
     this.#gpio = pinout && new MockGpio(pinout, this.pins, processor);
     this.#buses = this.i2c.map((wires) => new MockI2cBus(wires, clock));
+    const button = pinout?.names.ispButton ?? pinout?.names.button;
     this.hal = {
       gpio: this.#gpio,
       i2c: this.#buses,
@@ -91,6 +92,7 @@ export class MockBoard {
       protectedPages,
       serialLink: new MockSerialLink(this.cables),
       hidLink: new MockHidLink(this.cables),
+      isButtonDown: () => button !== undefined && this.pins.isHeldLow(button),
       crypto,
       inflater: portableInflater(),
       bytes: options.bytes ?? portableBytes,

@@ -12,7 +12,7 @@ import {
 import { tear } from "./tearing.js";
 
 export type FlashOperation =
-  | { readonly kind: "erase"; readonly offset: number }
+  | { readonly kind: "erase"; readonly offset: number; readonly isBlock?: boolean }
   | { readonly kind: "program"; readonly offset: number; readonly data: Uint8Array };
 
 const ERASED = 0xff;
@@ -108,7 +108,7 @@ export class FlashArray {
   /** Carries out a checked operation that the power tears, but so that it reads as complete `goodReads` times. */
   applyWeakly(operation: FlashOperation, random: () => number, goodReads = 1): void {
     const { offset, kind } = operation;
-    const length = kind === "erase" ? this.geometry.sectorSize : operation.data.length;
+    const length = this.lengthOf(operation);
     const torn = this.copy();
     torn.apply(operation, random);
     this.apply(operation);
@@ -152,15 +152,21 @@ export class FlashArray {
     return erased;
   }
 
+  lengthOf(operation: FlashOperation): number {
+    if (operation.kind === "program") return operation.data.length;
+    return operation.isBlock ? (this.geometry.blockSize ?? 0) : this.geometry.sectorSize;
+  }
+
   /** Throws if the part would refuse the operation. */
   check(operation: FlashOperation): void {
-    const { sectorSize, pageSize, ecc } = this.geometry;
+    const { pageSize, ecc } = this.geometry;
     const { offset } = operation;
-    const length = operation.kind === "erase" ? sectorSize : operation.data.length;
+    const length = this.lengthOf(operation);
     this.#checkRange(offset, length);
     let problem: string | undefined;
     if (operation.kind === "erase") {
-      if (offset % sectorSize !== 0) problem = "it is not the start of a sector";
+      if (length === 0) problem = "it has no blocks";
+      else if (offset % length !== 0) problem = `it is not the start of a ${operation.isBlock ? "block" : "sector"}`;
     } else if (length === 0 || (offset % pageSize) + length > pageSize) problem = "the data must lie within one page";
     else if (ecc && length !== pageSize) problem = "ECC flash takes whole pages";
     else if (ecc && !this.isErased(offset, length)) problem = "the page was programmed since its last erase";
@@ -177,7 +183,7 @@ export class FlashArray {
       const left =
         operation.kind === "program"
           ? weak.map((cells) => firmed(cells, offset, operation.data))
-          : weak.filter((cells) => !overlaps(offset, this.geometry.sectorSize, cells.offset, cells.bits.length));
+          : weak.filter((cells) => !overlaps(offset, this.lengthOf(operation), cells.offset, cells.bits.length));
       this.#faults = { ...this.#faults, weak: left };
       this.#holdStuckBits();
     }
@@ -237,7 +243,7 @@ export class FlashArray {
       else block.bytes.set(operation.data, start);
       block.used = Math.max(block.used, start + operation.data.length);
     } else {
-      const end = (offset + this.geometry.sectorSize) / this.#blockSize;
+      const end = (offset + this.lengthOf(operation)) / this.#blockSize;
       this.#unshare();
       for (let index = offset / this.#blockSize; index < end; index++) this.#blocks.delete(index);
     }
@@ -245,7 +251,7 @@ export class FlashArray {
 
   #applyTorn(operation: FlashOperation, random: () => number): void {
     const { offset } = operation;
-    const goal = this.dump(offset, operation.kind === "erase" ? this.geometry.sectorSize : operation.data.length);
+    const goal = this.dump(offset, this.lengthOf(operation));
     if (operation.kind === "erase") goal.fill(ERASED);
     else clearBits(goal, 0, operation.data);
     const cells = this.dump(offset, goal.length);

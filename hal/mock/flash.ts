@@ -4,7 +4,7 @@ import type { FlashArray, FlashOperation } from "./flash-array.js";
 import type { MockProcessor } from "./processor.js";
 import { seededRandom } from "./random.js";
 
-// The order of magnitude of serial NOR: 45 ms for 4 KiB, about a second for 256 KiB.
+// The order of magnitude of serial NOR: 45 ms for 4 KiB, 264 ms for 64 KiB, about a second for 256 KiB.
 const ERASE_MS = 30;
 const ERASE_BYTES_PER_MS = 280;
 const PROGRAM_MS = 0.4;
@@ -27,7 +27,7 @@ export class MockFlash implements Flash {
   operations = 0;
   erasedBytes = 0;
   programmedBytes = 0;
-  /** By the sector's offset. */
+  /** By the sector's offset. A block counts for each of its sectors. */
   readonly eraseCounts = new Map<number, number>();
   powerCut: PowerCut | undefined;
   /** Called before each program and erase. */
@@ -60,14 +60,24 @@ export class MockFlash implements Flash {
     this.#operate({ kind: "erase", offset }, ERASE_MS + this.geometry.sectorSize / ERASE_BYTES_PER_MS);
   }
 
+  eraseBlock(offset: number): void {
+    this.#operate(
+      { kind: "erase", offset, isBlock: true },
+      ERASE_MS + (this.geometry.blockSize ?? 0) / ERASE_BYTES_PER_MS,
+    );
+  }
+
   #operate(operation: FlashOperation, durationMs: number): void {
     this.#processor.checkRunning();
     this.array.check(operation);
     this.onOperation?.(operation);
     this.operations++;
     if (operation.kind === "erase") {
-      this.erasedBytes += this.geometry.sectorSize;
-      this.eraseCounts.set(operation.offset, (this.eraseCounts.get(operation.offset) ?? 0) + 1);
+      const length = this.array.lengthOf(operation);
+      this.erasedBytes += length;
+      for (let at = operation.offset; at < operation.offset + length; at += this.geometry.sectorSize) {
+        this.eraseCounts.set(at, (this.eraseCounts.get(at) ?? 0) + 1);
+      }
     } else this.programmedBytes += operation.data.length;
     if (this.powerCut?.operation === this.operations) {
       const { seed, goodReads } = this.powerCut;

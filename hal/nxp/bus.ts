@@ -16,6 +16,21 @@ export interface Bus {
   reserve(length: number, alignment: number): number;
   /** Runs a sequence (see sequence.ts) from RAM with interrupts off, so flash may be unreadable meanwhile. */
   run(sequence: Uint32Array): number;
+  /**
+   * For each page of `source` that is not all 0xFF: copies it to `page`, puts `offset` plus its place in the source at
+   * `sequence[index]`, and runs the sequence. It stops at a result that is not 0. The first release's engine lacks this and `isSame`.
+   */
+  runPages?(
+    sequence: Uint32Array,
+    index: number,
+    offset: number,
+    source: number | Uint8Array,
+    length: number,
+    page: number,
+    pageSize: number,
+  ): number;
+  /** Compares two ranges of memory. */
+  isSame?(first: number, second: number, length: number): boolean;
   /** Completes outstanding accesses and refetches instructions: DSB, then ISB. */
   barrier(): void;
   /** Sleeps until an enabled interrupt is pending (WFI). Interrupts stay masked, so no handler runs. */

@@ -8,7 +8,7 @@ import type { EthernetPort } from "./ethernet/enet.js";
 import type { PadBank } from "./pads.js";
 import type { Probes } from "./probes.js";
 import type { EncryptionFuses, SecurityFuses } from "./security.js";
-import type { CardWiring, ConsoleWiring, EthernetWiring, FlashWiring, IoWiring, UdiskWiring } from "./wiring.js";
+import type { CardWiring, ConsoleWiring, EthernetWiring, FlashWiring, IoWiring, Ports, UdiskWiring } from "./wiring.js";
 
 export interface RamRegion {
   readonly name: string;
@@ -137,6 +137,8 @@ export interface ChipFile {
   ethernet?(wiring: EthernetWiring): EthernetPort;
   ispUart(wiring: ConsoleWiring): Attach;
   ispUsb(): Attach;
+  ports?(): Ports;
+  hashEngine?(): Attach;
   /** The fuses, or the protected pages. */
   fuses(): Attach;
   encryptedXip(flash: FlashWiring): Attach;

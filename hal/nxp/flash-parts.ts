@@ -37,7 +37,7 @@ export function fitFlash(part: FlashPart, { base, size: ownSize = 0, quadClock }
       writeConfig: hyperFlashConfig(geometry, "write"),
     };
   }
-  const geometry = { base, size, sectorSize: 0x1000, pageSize: 256, ecc: false };
+  const geometry = { base, size, sectorSize: 0x1000, blockSize: 0x10000, pageSize: 256, ecc: false };
   if (part.kind === "octal-ddr" || part.kind === "octal-sdr") {
     return { geometry, bootConfig: octalConfig(geometry, part.kind === "octal-ddr") };
   }

@@ -2,12 +2,14 @@
 import type { Flash, FlashGeometry } from "../flash.js";
 import type { Bus } from "./bus.js";
 import type { FlexspiRemap } from "./flexspi-remap.js";
+import { failure } from "./sequence.js";
 
 /** Commands by physical offset, on a page of reserved RAM. Each leaves the flash readable and the AHB buffers empty. */
 export interface NorCommands {
   eraseSector(offset: number): void;
-  /** `from` is the address of a page in reserved RAM. */
-  programPage(offset: number, from: number): void;
+  eraseBlock?(offset: number): void;
+  /** `source` is an address only where the bus has `runPages`. */
+  programPages(offset: number, source: number | Uint8Array, length: number): void;
   /** Needed only where there is a remap. */
   readPage(offset: number): void;
 }
@@ -22,8 +24,28 @@ export interface FlexspiFlashOptions {
 }
 
 const ERASED = 0xff;
-/** Pages are copied to RAM this many bytes at a time, which spares the interpreter a view of each. */
-const RUN_LENGTH = 2048;
+
+/** `programPages`, from a sequence that programs the page in RAM at the offset `words[index]`. */
+export function pageProgrammer(
+  bus: Bus,
+  page: number,
+  pageSize: number,
+  words: Uint32Array,
+  index: number,
+): NorCommands["programPages"] {
+  return (offset, source, length) => {
+    let result = 0;
+    if (bus.runPages) result = bus.runPages(words, index, offset, source, length, page, pageSize);
+    else {
+      for (let done = 0; done < length && result === 0; done += pageSize) {
+        bus.writeBlock(page, (source as Uint8Array).subarray(done, done + pageSize));
+        words[index] = offset + done;
+        result = bus.run(words);
+      }
+    }
+    if (result !== 0) throw failure(words, result, "programming the flash");
+  };
+}
 
 export class FlexspiFlash implements Flash {
   readonly geometry: FlashGeometry;
@@ -31,8 +53,6 @@ export class FlexspiFlash implements Flash {
   readonly #options: FlexspiFlashOptions;
   #commands: NorCommands | undefined;
   #page = 0;
-  #run = 0;
-  #erasedPage: Uint8Array | undefined;
   #firstMapped = 0;
   #readPage: ((offset: number, page: number) => void) | undefined;
 
@@ -65,54 +85,70 @@ export class FlexspiFlash implements Flash {
     return this.#everyPiece(offset, length, (address, _done, count) => this.#bus.isFilled(address, count, ERASED));
   }
 
+  addressOf(offset: number, length: number): number | undefined {
+    return this.#isMapped(offset, length) ? this.geometry.base + offset : undefined;
+  }
+
+  isSame(first: number, second: number, length: number): boolean | undefined {
+    const { base } = this.geometry;
+    if (!(this.#isMapped(first, length) && this.#isMapped(second, length))) return undefined;
+    return this.#bus.isSame?.(base + first, base + second, length);
+  }
+
   program(offset: number, data: Uint8Array): void {
     const { pageSize } = this.geometry;
     const start = offset % pageSize;
     this.#isMapped(offset, data.length);
     if (data.length === 0 || start + data.length > pageSize) throw new RangeError("a write must lie within one page");
-    const commands = this.#open();
-    if (data.length < pageSize) {
-      // The ROMs program whole pages. A bit that is sent as 1 stays as it is.
-      this.#erasedPage ??= new Uint8Array(pageSize).fill(ERASED);
-      this.#bus.writeBlock(this.#page, this.#erasedPage);
-    }
-    this.#bus.writeBlock(this.#page + start, data);
-    try {
-      commands.programPage(offset - start, this.#page);
-    } finally {
-      this.#invalidate(offset - start, pageSize);
-    }
+    // The ROMs program whole pages. A bit that is sent as 1 stays as it is.
+    const page = new Uint8Array(pageSize).fill(ERASED);
+    page.set(data, start);
+    this.#program(offset - start, page, pageSize);
   }
 
   programPages(offset: number, data: Uint8Array): void {
-    const { pageSize } = this.geometry;
-    const { length } = data;
+    this.#program(offset, data, data.length);
+  }
+
+  copyPages(from: number, to: number, length: number): boolean {
+    if (!(this.#bus.runPages && this.#isMapped(from, length))) return false;
+    this.#program(to, this.geometry.base + from, length);
+    return true;
+  }
+
+  erase(offset: number): void {
+    this.#erase(offset, this.geometry.sectorSize, false);
+  }
+
+  eraseBlock(offset: number): void {
+    const { sectorSize, pageSize, blockSize } = this.geometry;
+    if (!blockSize) throw new RangeError("this flash has no blocks");
+    const end = offset + blockSize;
+    this.#erase(offset, blockSize, true);
+    // A part that does not know the command, or has smaller blocks, must not make an update impossible.
+    if (this.#open().eraseBlock && this.isErased(offset, pageSize) && this.isErased(end - pageSize, pageSize)) return;
+    for (let at = offset; at < end; at += sectorSize) this.erase(at);
+  }
+
+  #program(offset: number, source: number | Uint8Array, length: number): void {
     this.#isMapped(offset, length);
-    if ((offset | length) % pageSize !== 0) throw new RangeError("these are not whole pages");
-    const { programPage } = this.#open();
-    this.#run ||= this.#bus.reserve(RUN_LENGTH, 4);
-    const run = this.#run;
+    if ((offset | length) % this.geometry.pageSize !== 0) throw new RangeError("these are not whole pages");
+    const commands = this.#open();
     try {
-      for (let done = 0; done < length; done += RUN_LENGTH) {
-        const piece = length > RUN_LENGTH ? data.subarray(done, done + RUN_LENGTH) : data;
-        this.#bus.writeBlock(run, piece);
-        const distance = offset + done - run;
-        for (let from = run, end = run + piece.length; from < end; from += pageSize) programPage(from + distance, from);
-      }
+      commands.programPages(offset, source, length);
     } finally {
       this.#invalidate(offset, length);
     }
   }
 
-  erase(offset: number): void {
-    const { sectorSize } = this.geometry;
-    this.#isMapped(offset, sectorSize);
-    if (offset % sectorSize !== 0) throw new RangeError("an erase must start at a sector");
+  #erase(offset: number, length: number, isBlock: boolean): void {
+    this.#isMapped(offset, length);
+    if (offset % length !== 0) throw new RangeError(`an erase must start at a ${isBlock ? "block" : "sector"}`);
     const commands = this.#open();
     try {
-      commands.eraseSector(offset);
+      (isBlock ? commands.eraseBlock : commands.eraseSector)?.(offset);
     } finally {
-      this.#invalidate(offset, sectorSize);
+      this.#invalidate(offset, length);
     }
   }
 

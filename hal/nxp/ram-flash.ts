@@ -20,13 +20,17 @@ export function ramFlash(bus: Bus, geometry: FlashGeometry): Flash {
       return {
         eraseSector: (offset) => bus.writeBlock(base + offset, erased),
         readPage: (offset) => copyPage(page, base + offset),
-        programPage(offset, from) {
-          const start = base + offset;
-          if (bus.isFilled(start, pageSize, ERASED)) copyPage(start, from);
-          else {
-            // Programming only clears bits.
-            for (let at = 0; at < pageSize; at += 4) {
-              bus.write32(start + at, (bus.read32(start + at) & bus.read32(from + at)) >>> 0);
+        programPages(offset, source, length) {
+          for (let done = 0; done < length; done += pageSize) {
+            const start = base + offset + done;
+            if (typeof source === "number") copyPage(page, source + done);
+            else bus.writeBlock(page, source.subarray(done, done + pageSize));
+            if (bus.isFilled(start, pageSize, ERASED)) copyPage(start, page);
+            else {
+              // Programming only clears bits.
+              for (let at = 0; at < pageSize; at += 4) {
+                bus.write32(start + at, (bus.read32(start + at) & bus.read32(page + at)) >>> 0);
+              }
             }
           }
         },

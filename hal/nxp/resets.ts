@@ -9,6 +9,8 @@ import type { Bus } from "./bus.js";
 const [PC, LR, CFSR, ADDRESS, FLAGS, WORD] = [0, 4, 8, 12, 16, 20];
 /** In the upper half. Below it are HFSR, turned left by 14 bits, and the exception's number. */
 const FAULT_MARK = 0xfa17;
+/** Beside the flags, once the fault has been reported. */
+const AFTER_FAULT = 0x10000;
 
 export interface ResetBlock {
   /** The register in which flags add up until they are cleared. */
@@ -26,7 +28,7 @@ export function openResets(bus: Bus, console: Console, { status, isPlain, causes
   const hasFaulted = mark >>> 16 === FAULT_MARK;
   const raised = bus.read32(status);
   if (raised & 0xffff || hasFaulted) {
-    bus.write32(words + FLAGS, raised & 0xffff);
+    bus.write32(words + FLAGS, (raised & 0xffff) | (hasFaulted ? AFTER_FAULT : 0));
     bus.write32(status, isPlain ? (raised & ~0xffff) >>> 0 : raised);
   }
   const flags = bus.read32(words + FLAGS);
@@ -39,6 +41,7 @@ export function openResets(bus: Bus, console: Console, { status, isPlain, causes
   }
   return {
     cause: () => causes.find(([, mask]) => flags & mask)?.[0] ?? "pin",
+    followsFault: flags >>> 16 === AFTER_FAULT >>> 16,
     read: () => bus.read32(words + WORD),
     write: (word) => bus.write32(words + WORD, word),
   };

@@ -20,7 +20,7 @@ export const AWAIT = 15;
 export const RECEIVE = 16;
 
 /** Where these operands are in their steps, for a caller that changes them between runs. */
-export const COPY_FROM = 2;
+export const POLL_TURNS_AT = 4;
 export const SWEEP_FIRST = 2;
 export const SWEEP_COUNT = 4;
 export const SEND_COUNT = 6;

@@ -33,6 +33,12 @@ export interface Switch {
   readonly isActiveLow: boolean;
 }
 
+/** It pulls its pin low. */
+export interface ButtonWiring {
+  readonly pin: number;
+  readonly pads: Writes;
+}
+
 export interface CardWiring {
   readonly pads: Writes;
   /** Without a detect switch, the slot is asked by command. */

@@ -3,7 +3,7 @@
 // Addresses are sums of doubles, so they cannot wrap.
 import type { Device } from "../../common/device.js";
 import { readFlags, readTrailer } from "../../common/flags.js";
-import { BUFFER_LENGTH, eraseSector, programPages, readFlash } from "../../common/flash-io.js";
+import { BUFFER_LENGTH, eraseRange, programPages, readFlash } from "../../common/flash-io.js";
 import type { Slot } from "../../common/flash-map.js";
 import { provisioningRegion } from "../../common/provisioning.js";
 import { RecordLog } from "../../common/record-log.js";
@@ -75,7 +75,7 @@ export class GuardedFlash {
       if (hal.flash.isErased(offset, length)) return;
       demand(hal.flash.isErased(map.customer.offset, shared), status.MEMORY_RANGE_INVALID);
     }
-    for (let at = offset - (offset % sectorSize); at < offset + length; at += sectorSize) eraseSector(hal, at);
+    eraseRange(hal, offset, length);
   }
 
   /** Both slots, and so their flags. The customer's area is erased only by name. */

@@ -2,8 +2,10 @@ export type IspLink = "uart" | "usb";
 
 /** What ISP may do. It is built into SBL, and no host can change it. */
 export interface IspOptions {
-  /** How long SBL listens at each boot, up to MAX_ISP_TIMEOUT_MS. With 0 it listens only when it has no image. */
+  /** How long SBL listens at each boot, up to MAX_ISP_TIMEOUT_MS. With 0 it listens only when it has a reason. */
   readonly timeoutMs: number;
+  /** Whether a held button is a reason. The application's request, failed boots and having no image always are. */
+  readonly onRequest?: boolean;
   readonly links: readonly IspLink[];
   /** read-memory and efuse-read-once. */
   readonly read: boolean;

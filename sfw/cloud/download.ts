@@ -44,7 +44,7 @@ export class Download {
     this.#device = device;
     this.#updater = updater;
     this.#journal = new Journal(device, sha256(device.hal, file.seal).subarray(0, FILE_ID_LENGTH), file.size);
-    this.#writer = updater.openImage();
+    this.#writer = updater.openImage(0, file.size);
   }
 
   /** Skips the sectors of `slot` that an earlier boot has written. */
@@ -80,7 +80,7 @@ export class Download {
   /** Writes the last page. Other updates are still kept out. */
   flush(): void {
     this.#writer.close();
-    this.#writer = this.#updater.openImage();
+    this.#writer = this.#updater.openImage(0, this.size);
   }
 
   /** Leaves the image at the start of the slot. Other updates are still kept out. */
@@ -127,7 +127,8 @@ export class Download {
   #moveWriter(header: ImageHeader): void {
     this.wrappedAt = isWrapped(header) ? placeOfWrapped(this.#device, this.size) : undefined;
     this.#writer.close();
-    this.#writer = this.#updater.openImage((this.wrappedAt ?? 0) + this.offset);
+    const start = this.wrappedAt ?? 0;
+    this.#writer = this.#updater.openImage(start + this.offset, start + this.size);
   }
 
   #program(data: Uint8Array): void {

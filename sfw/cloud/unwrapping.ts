@@ -28,7 +28,8 @@ export function* unwrapInPlace(device: Device, updater: Updater, file: OfferedFi
   const idle = slotSource(device, otherSlot(runningSlot(device)));
   const place = placeOfWrapped(device, file.size);
   const stored = sourceFrom(idle, place);
-  const writer = updater.openImage();
+  // No block may reach into the file.
+  const writer = updater.openImage(0, place - (device.hal.flash.geometry.blockSize ?? 0));
   const read = (offset: number, into: Uint8Array): void => {
     if (place + offset < writer.erasedEnd) {
       throw new Refusal("image too large to unwrap within the slot: send it plain, or from a disk");

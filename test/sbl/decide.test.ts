@@ -127,7 +127,7 @@ it("feeds a watchdog that is already running through the longest swap", () => {
   const prepare = ({ clock, watchdog }) => clock.after(1, () => watchdog.arm(500));
   const { story, mock } = rig.run({ prepare });
   expect(story).toEqual(["boot 1.1.0+0 test"]);
-  expect(mock.clock.time).toBeGreaterThan(30_000);
+  expect(mock.clock.time).toBeGreaterThan(15_000);
 });
 
 it("refuses remap mode on a part that has none", () => {

@@ -33,9 +33,14 @@ describe.each(SWAP_SETUPS)("a swap on $name", (board) => {
       );
       expect(erased).toEqual(differing.map((at) => [slot + at, 1]));
     }
-    expect(total(erasesIn(flash, swap.offset, swap.size))).toBe(differing.length);
+    // The swap area's last block is erased whole, since that is quicker.
+    const spare = total(erasesIn(flash, swap.offset, swap.size)) - differing.length;
+    expect(spare).toBeGreaterThanOrEqual(0);
+    expect(spare).toBeLessThan((board.flash.blockSize ?? sectorSize) / sectorSize);
     // Two trailers, and the journal: on the LPC55S69 a page for each record, three for each of at most four batches.
-    expect(total([...flash.eraseCounts.values()]) - 3 * differing.length).toBeLessThanOrEqual(board.flash.ecc ? 16 : 3);
+    expect(total([...flash.eraseCounts.values()]) - 3 * differing.length - spare).toBeLessThanOrEqual(
+      board.flash.ecc ? 16 : 3,
+    );
   });
 });
 

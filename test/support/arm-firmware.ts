@@ -31,7 +31,7 @@ const builds = new Map();
 /** `board` is a board or its name. `options` are `keyType` and those of `buildArm`, such as `application` and `mode`. */
 export function armFirmware(board, options = {}) {
   const name = board.name ?? board;
-  const id = JSON.stringify([name, options]);
+  const id = JSON.stringify([name, board.hashEngine, options]);
   if (!builds.has(id)) builds.set(id, build(board.name ? board : boardNamed(name), options));
   return builds.get(id);
 }

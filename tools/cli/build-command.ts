@@ -78,6 +78,7 @@ interface BuildFlags extends RomFlags, EngineFlags, IspFlags {
   readonly packages?: boolean;
   readonly deviceKey?: string;
   readonly encryptedXip?: boolean;
+  readonly hashEngine?: boolean;
   readonly bytecode?: boolean;
   readonly stack?: number;
   /** From the configuration alone: a simulator's build takes on the limits of SBL's engine. */
@@ -127,6 +128,8 @@ export function addBuildCommand(program: Command): void {
     .option("--device-key <file>", "SFW takes encrypted updates; if this P-256 key is private, factory.bin gets it")
     .option("--encrypted-xip", "arm: for a part that decrypts its flash; --kek implies it, and PRINCE needs none")
     .option("--bytecode", "arm: a small SFW that runs on SBL's engine")
+    .option("--hash-engine", "arm: hash images on the chip's engine (the default)")
+    .option("--no-hash-engine", "arm: hash them in software")
     .option("--stack <kib>", "the stack of SFW's own engine, from 16 to 1024", wholeNumber(16, 1024))
     .option("--standalone", "arm: an SFW that the boot ROM starts, with no SBL and no updates")
     .option("--no-bytecode", "override the configuration")
@@ -167,6 +170,7 @@ async function build(flags: BuildFlags): Promise<void> {
     hardwareCounter: flags.hardwareCounter && !standalone,
     packages: flags.packages,
     decrypts: flags.deviceKey !== undefined,
+    hashEngine: flags.hashEngine,
     product: productOf(flags),
   };
   const keys = await loadSigningKeys(flags.key ?? [], flags.signer);

@@ -57,7 +57,7 @@ function flagsOf({ config, board, cloud, pathOf }: Project, command: string, giv
     securityCounter,
     revoke: signature.revoke?.map(pathOf),
   };
-  const { enabled, timeout, links, read, fuses, customerData } = config.isp ?? {};
+  const { enabled, timeout, onRequest, links, read, fuses, customerData } = config.isp ?? {};
   const ispRights = { ispTimeout: timeout, ispRead: read, ispFuses: fuses, ispCustomerData: customerData };
   const isp = { ...ispRights, isp: enabled, ispLinks: links };
   const { secureBoot = {}, encryptedXip: xip = {} } = config;
@@ -85,7 +85,7 @@ function flagsOf({ config, board, cloud, pathOf }: Project, command: string, giv
         ...(given.headerSize === undefined && { headerSize: 0x400, padHeader: true }),
       };
     case "build": {
-      const { target, sources, bytecode, standalone } = config;
+      const { target, sources, bytecode, standalone, hashEngine } = config;
       const isForBoard = (given.target ?? target) === "arm";
       const secrets = {
         ...roots,
@@ -94,7 +94,7 @@ function flagsOf({ config, board, cloud, pathOf }: Project, command: string, giv
         encryptedXip: xip.enabled,
         keyInfo: engine.kek && pathIfAny(xip.keyInfo),
       };
-      const forBoard = isForBoard && { bytecode, standalone, ...isp, ...secrets };
+      const forBoard = isForBoard && { bytecode, standalone, hashEngine, ...isp, ispOnRequest: onRequest, ...secrets };
       const files = { app: pathIfAny(config.app), out: pathIfAny(config.out) };
       return {
         ...device,

@@ -33,7 +33,7 @@ export function addFlashCommand(program: Command): void {
         printLine(description);
         return progressBar();
       };
-      if (flags.port || flags.usb) printLine("Waiting for SBL: reset the board if it is running");
+      if (flags.port || flags.usb) printLine("Waiting for SBL: if the board is running, reset it with its button held");
       await runOnDevice(
         flags,
         (client) => flashImage(client, firmware, { address, permanent, onStep }),

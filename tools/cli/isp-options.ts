@@ -7,6 +7,7 @@ type Target = "arm" | "sim" | "mcconfig";
 export interface IspFlags {
   /** In seconds. */
   readonly ispTimeout?: number;
+  readonly ispOnRequest?: boolean;
   readonly ispLinks?: readonly IspLink[];
   readonly ispRead?: boolean;
   readonly ispFuses?: boolean;
@@ -27,9 +28,14 @@ function links(text: string): IspLink[] {
 }
 
 export function addIspOptions(command: Command, target: Target): Command {
-  const timeout = "how long SBL listens for a host; with 0, only when it has no image (default: 5)";
+  const timeout = "how long SBL listens for a host; with 0, only when it has no image or is asked to (default: 5)";
   command.addOption(new Option("--isp-timeout <seconds>", timeout).argParser(seconds));
-  if (target === "arm") command.option("--isp-links <list>", "where SBL listens (default: uart,usb)", links);
+  if (target === "arm") {
+    command
+      .option("--isp-on-request", "SBL listens when the board's button is held, and the timeout's default is 0")
+      .option("--no-isp-on-request", "override the configuration")
+      .option("--isp-links <list>", "where SBL listens (default: uart,usb)", links);
+  }
   return command
     .option("--isp-read", "a host may read the flash and the fuses that are not keys (the default)")
     .option("--no-isp-read", "a host may read nothing")
@@ -41,8 +47,11 @@ export function addIspOptions(command: Command, target: Target): Command {
 /** A simulated fuse is a line in a file, so only there is programming them on by default. */
 export function ispOptionsOf(flags: IspFlags, target: Target): IspOptions {
   const defaults = DEFAULT_ISP_OPTIONS;
+  const onRequest = target === "arm" && flags.ispOnRequest === true;
+  const timeout = flags.ispTimeout ?? (onRequest ? 0 : defaults.timeoutMs / 1000);
   return {
-    timeoutMs: flags.ispTimeout === undefined ? defaults.timeoutMs : Math.round(1000 * flags.ispTimeout),
+    timeoutMs: Math.round(1000 * timeout),
+    ...(onRequest && { onRequest }),
     links: target === "arm" ? (flags.ispLinks ?? defaults.links) : ["uart"],
     read: flags.ispRead ?? defaults.read,
     programFuses: flags.ispFuses ?? (target === "sim" || defaults.programFuses),

@@ -11,6 +11,7 @@ import { RealHost } from "../isp/real-host.js";
 import { createBench } from "../sim/bench.js";
 import { cipherStarter } from "../sim/ciphers.js";
 import { tornCut } from "../sim/cuts.js";
+import { traceFlash } from "../sim/events.js";
 import { openFlashFile } from "../sim/flash-file.js";
 import { openFuseFile } from "../sim/fuse-file.js";
 import { openKeyboard, runInteractively } from "../sim/interactive.js";
@@ -33,6 +34,8 @@ import { examples } from "./image-output.js";
 import { addIspOptions, type IspFlags, ispOptionsOf, simulatorPort } from "./isp-options.js";
 import { romVerifyOption } from "./rom-options.js";
 
+const BUTTON_HELD_MS = 200;
+
 interface SimFlags extends IspFlags {
   readonly isp?: number | "pty";
   readonly board: Board;
@@ -53,6 +56,7 @@ interface SimFlags extends IspFlags {
   readonly seed: number;
   readonly cpu?: boolean;
   readonly json?: boolean;
+  readonly traceFlash?: boolean;
 }
 
 export function addSimCommand(program: Command): void {
@@ -80,6 +84,7 @@ export function addSimCommand(program: Command): void {
     .option("--cut-power-at <k>", "tear the k-th program or erase, and end the run", wholeNumber(1))
     .option("--seed <n>", "chooses how that operation is torn", wholeNumber(0), 0)
     .option("--cpu", "execute the ARM code in the flash; the keys and the mode are those built into its SBL")
+    .option("--trace-flash", "print each program and erase of the flash")
     .option("--json", "print one event a line")
     .option("--isp <port>", "let a host reach SBL's UART, at tcp:PORT (on loopback) or at a new pty", simulatorPort);
   addIspOptions(command, "sim")
@@ -121,6 +126,7 @@ async function simulate(flags: SimFlags, command: Command): Promise<void> {
   const saveFuses = flags.flash === undefined ? undefined : openFuseFile(flags.flash, board, bench.mock);
   for (const { kind, disk } of disks) bench.mock.drive(kind).plug(disk);
   if (cutPowerAt) bench.mock.flash.powerCut = tornCut(cutPowerAt, flags.seed);
+  if (flags.traceFlash) traceFlash(bench.mock.flash, (event) => printEvent(event, flags.json));
 
   const save = (): void => {
     file.save();
@@ -129,6 +135,12 @@ async function simulate(flags: SimFlags, command: Command): Promise<void> {
   const host = flags.isp === undefined ? undefined : new RealHost(flags.isp, save);
   const bootloader = host && ((device: Device) => bootWithIsp(device, ispOptionsOf(flags, "sim")));
   bench.mock.cables.hosts.uart = host;
+  const button = board.wiring.button?.pin;
+  // The SBL in the flash may listen only on request.
+  if (host && flags.cpu && button !== undefined) {
+    bench.mock.pins.set(button, 0);
+    bench.mock.clock.after(BUTTON_HELD_MS, () => bench.mock.pins.set(button, undefined));
+  }
 
   const executor = flags.cpu
     ? isOnline
@@ -139,7 +151,7 @@ async function simulate(flags: SimFlags, command: Command): Promise<void> {
       : createScriptExecutor({ ...bench, bootloader }, nodeSandbox());
   try {
     if (host) printEvent({ event: "isp", port: host.name }, flags.json);
-    const isScripted = command.getOptionValueSource("boots") === "cli" || flags.json || cutPowerAt || host || isOnline;
+    const isScripted = command.getOptionValueSource("boots") === "cli" || flags.json || flags.traceFlash || cutPowerAt || host || isOnline;
     const keyboard = isScripted ? undefined : openKeyboard();
     if (keyboard) runInteractively(bench, executor, disks, keyboard, save);
     else runBoots(bench, executor, flags.boots, (event) => printEvent(event, flags.json));

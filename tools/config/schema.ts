@@ -82,6 +82,7 @@ export const configSchema = z
         .min(0)
         .max(MAX_ISP_TIMEOUT_MS / 1000)
         .describe("Seconds that it listens at each boot"),
+      onRequest: z.boolean().describe("It listens when the button is held, and by default at no other boot"),
       links: z
         .array(z.enum(["uart", "usb"]))
         .min(1)
@@ -125,6 +126,7 @@ export const configSchema = z
         .strictObject({ mask: bytes.describe("Mask"), align: bytes.describe("Alignment") })
         .describe("OTFAD's scrambling of the KEK"),
     }),
+    hashEngine: z.boolean().describe("Hash images on the chip's engine, and not in software"),
     bytecode: z.boolean().describe("A small SFW that runs on SBL's engine"),
     stack: z.int().min(MIN_STACK_KIB).max(MAX_STACK_KIB).describe("The stack of SFW's own engine, in KiB"),
     standalone: z.boolean().describe("An SFW that the boot ROM starts, with no SBL"),

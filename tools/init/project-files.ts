@@ -30,6 +30,7 @@ export function projectFiles(board: Board, keyType: KeyType): Record<string, str
       out: "out",
       // The USB host would take a quarter of such a slot, and the template would not fit.
       ...(editionOf(board, {}) === "sbl" && board.drives.includes("sd") && { sources: ["sd"] }),
+      isp: { onRequest: true },
       signature: { type: keyType, key: KEY_PATH },
     }),
     "manifest.json": json({

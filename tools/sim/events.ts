@@ -1,9 +1,24 @@
 import { type BootType, type DeviceEvent, EVENT_PREFIX } from "../../common/events.js";
+import type { MockFlash } from "../../hal/mock/flash.js";
+
+export interface FlashEvent {
+  readonly event: "flash";
+  readonly op: "erase" | "program";
+  readonly offset: number;
+  readonly length: number;
+}
+
+/** From now on, tells `emit` of each program and erase as it begins. */
+export function traceFlash(flash: MockFlash, emit: (event: FlashEvent) => void): void {
+  flash.onOperation = (operation) =>
+    emit({ event: "flash", op: operation.kind, offset: operation.offset, length: flash.array.lengthOf(operation) });
+}
 
 export type SimEvent =
   | DeviceEvent
   | { readonly event: "console"; readonly text: string }
   | { readonly event: "power-cut" | "watchdog" | "stuck" | "cannot-run" | "rom-refused" }
+  | FlashEvent
   | { readonly event: "isp"; readonly port: string }
   | { readonly event: "end"; readonly flashOps: number; readonly erasedBytes: number };
 

@@ -1,5 +1,6 @@
 import { styleText } from "node:util";
 import { eventLine } from "../../common/events.js";
+import { hex } from "../../hal/binary.js";
 import { printable } from "../../hal/console.js";
 import type { SimEvent } from "./events.js";
 
@@ -18,6 +19,8 @@ function describe(event: SimEvent): string {
       return "(the payload is not one of `build --target sim`, so this boot ends here)";
     case "rom-refused":
       return "(the part is closed, and its boot ROM starts nothing)";
+    case "flash":
+      return `(${event.op} ${event.length} bytes at ${hex(event.offset)})`;
     case "isp":
       return `(ISP is on ${event.port})`;
     case "end":

@@ -5,6 +5,7 @@ export type Gate =
   | `GPIO${1 | 2 | 3 | 4 | 5}`
   | `GPT${1 | 2}`
   | `WDOG${1 | 2 | 3 | 4}`
+  | "CAAM"
   | "DCP"
   | "IOMUXC"
   | "IOMUXC_GPR"
@@ -16,7 +17,7 @@ export type Gate =
   | "USDHC1";
 
 /** A driver may not count on the boot ROM for these. */
-export const CLOSED_AT_START: readonly Gate[] = ["LPUART1", "LPI2C1", "GPT1", "GPT2", "DCP", "PIT", "TRNG"];
+export const CLOSED_AT_START: readonly Gate[] = ["LPUART1", "LPI2C1", "GPT1", "GPT2", "CAAM", "DCP", "PIT", "TRNG"];
 
 export interface Ccm {
   readonly blocks: readonly Peripheral[];

@@ -48,6 +48,7 @@ export function dcp(chip: Chip, ccm: Ccm, address: number): Peripheral {
     if (control & HASH.INIT && data.length === 0)
       throw new ModelError("the DCP gives a wrong hash of an empty message");
     const running = (control & HASH.INIT ? createHash("sha256") : resume(channel)).update(data);
+    chip.hashedBytes += data.length;
     if (!(control & HASH.TERM)) {
       loaded = { channel, running };
       if (!(block.get("CTRL") & CTRL.SWITCHING)) return 0;

@@ -54,6 +54,7 @@ export type NorPart = (transaction: Transaction) => void;
 
 /** So that a driver has to ask more than once. */
 const BUSY_POLLS = 2;
+const BLOCK_SIZE = 0x10000;
 
 /** The array behind either protocol. After a write it stays busy until its status has been polled. */
 export class Cells {
@@ -82,6 +83,11 @@ export class Cells {
 
   erase(offset: number): void {
     this.#chip.flash.erase(offset - (offset % this.#chip.flash.geometry.sectorSize));
+    this.#becomeBusy("erased");
+  }
+
+  eraseBlock(offset: number): void {
+    this.#chip.flash.eraseBlock?.(offset - (offset % BLOCK_SIZE));
     this.#becomeBusy("erased");
   }
 

@@ -16,6 +16,7 @@ const COMMANDS = new Map<number, readonly [action: string, shape: string]>([
   [0x32, ["program", "row24/1 write/4"]],
   [0x6b, ["read", "row24/1 dummy8 read/4"]],
   [0xd7, ["erase", "row24/1"]],
+  [0xd8, ["erase a block", "row24/1"]],
   [0xeb, ["read", "row24/4 dummy6 read/4"]],
 ]);
 
@@ -56,6 +57,7 @@ export function quadNor(cells: Cells): NorPart {
       if (!writeEnabled) throw new ModelError(`the flash is told to ${action} without a write enable`);
       writeEnabled = false;
       if (action === "erase") cells.erase(offset);
+      else if (action === "erase a block") cells.eraseBlock(offset);
       else cells.program(offset, data);
     }
   };

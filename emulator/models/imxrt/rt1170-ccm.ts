@@ -10,6 +10,7 @@ const GATES: Partial<Record<Gate, number>> = {
   WDOG2: 15,
   WDOG3: 16,
   WDOG4: 17,
+  CAAM: 40,
   IOMUXC: 49,
   GPIO1: 51,
   GPT1: 64,

@@ -2,6 +2,7 @@
 import { ModelError, type ResetCause } from "../../chip-model.js";
 import { Kept } from "../../kept.js";
 import { type Register, registerBlock } from "../../registers.js";
+import { caam } from "./caam.js";
 import { type Family, RT1170_BASES, type Rt1170Facts } from "./facts.js";
 import { pads } from "./pads.js";
 import { remapRegisters } from "./remap.js";
@@ -29,6 +30,7 @@ export function rt1170Family(facts: Rt1170Facts): Family {
       ccm,
       pads: pads(chip, ccm, facts.pads, () => 0),
       blocks: [
+        ...caam(chip, ccm),
         rtwdog(chip, ccm, "WDOG3", RTWDOG3),
         rtwdog(chip, ccm, "WDOG4", RTWDOG4),
         registerBlock("ANADIG_MISC", ANADIG_MISC, {

@@ -5,6 +5,7 @@ import { Kept } from "../../kept.js";
 import { checkImage } from "./boot-rom.js";
 import { ctimer } from "./ctimer.js";
 import { behindGate, m33Block } from "./gates.js";
+import { hashcrypt } from "./hashcrypt.js";
 import { lpc55Rom, type Revision } from "./lpc55-rom.js";
 import { lpc55System } from "./lpc55-system.js";
 import { pins } from "./pins.js";
@@ -21,6 +22,7 @@ const AHBCLKCTRL0_RTC = 0x800000;
 const AOREG1: Record<ResetCause, number> = { power: 0x10, pin: 0x20, software: 0x80, lockup: 0x80, watchdog: 0x100 };
 const AHBCLKCTRL1_FC0 = 0x800;
 const AHBCLKCTRL1_TIMER0 = 0x4000000;
+const AHBCLKCTRL2_HASH_AES = 0x40000;
 const PIO_FUNC = 0xf;
 const PIO_DIGIMODE = 0x100;
 
@@ -74,6 +76,7 @@ export function lpc55Model(revision: Revision): ChipModel {
           behindGate(flexcomm(0).gate, () => usart(chip, wiring)),
           behindGate(system.gate(1, AHBCLKCTRL1_TIMER0), () => ctimer(chip, 0x40008000, system.ctimerHz)),
           behindGate(system.gate(0, AHBCLKCTRL0_WWDT), () => wwdt(chip, 0x4000c000, system.watchdogHz)),
+          behindGate(system.gate(2, AHBCLKCTRL2_HASH_AES), () => hashcrypt(chip, 0x400a4000)),
           rtc(chip, 0x4002c000, system.gate(0, AHBCLKCTRL0_RTC), kept),
           m33Block("PMC", 0x40020084, { AOREG1: kept.flags("AOREG1", 0, AOREG1[cause], 0) }),
         ],

@@ -106,6 +106,10 @@ export function checkRead(fcb: Buffer, mode: FlashMode, hasStrobe: boolean): voi
   }
 }
 
+export function checkBlockErase(fcb: Buffer, mode: FlashMode): void {
+  match(fcb, 8, "erase a block", `${command(mode, 0xdc)}, address 20`);
+}
+
 /** Checks everything that the ROM's driver uses of its configuration to erase and to program. */
 export function checkWrites(fcb: Buffer, mode: FlashMode): void {
   if (fcb[SERIAL_NOR_TYPE] !== TYPE_XPI) throw new ModelError("the FCB has the ROM send SPI commands in octal mode");

@@ -5,6 +5,7 @@ import { SFLASH_A1_SIZE, SFLASH_B1_SIZE } from "./macronix.js";
 export interface RtxxxFacts {
   readonly ram: readonly RamBank[];
   readonly interruptCount: number;
+  readonly hashcrypt: number;
   readonly romSize: number;
   readonly apiTree: number;
   readonly romInstances: readonly number[];
@@ -30,6 +31,7 @@ const sram = (size: number): RamBank[] => [
 ];
 
 export const RT595: RtxxxFacts = {
+  hashcrypt: 0x40208000,
   ram: sram(0x500000),
   interruptCount: 74,
   romSize: 0x30000,
@@ -50,6 +52,7 @@ export const RT595: RtxxxFacts = {
 };
 
 export const RT685: RtxxxFacts = {
+  hashcrypt: 0x40158000,
   ram: sram(0x480000),
   interruptCount: 60,
   romSize: 0x40000,

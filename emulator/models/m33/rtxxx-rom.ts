@@ -1,7 +1,15 @@
 // The boot ROM of the RT500 and RT600: the boot from FlexSPI, and the part of its NOR driver that reads and writes.
 import { type Chip, ModelError, type Rom, type RomFunction } from "../../chip-model.js";
 import { checkBuffer, checkImage, readFlash, refuseToBoot } from "./boot-rom.js";
-import { checkFcbTag, checkRead, checkWrites, configureFlash, FCB_LENGTH, type FlashMode } from "./macronix.js";
+import {
+  checkBlockErase,
+  checkFcbTag,
+  checkRead,
+  checkWrites,
+  configureFlash,
+  FCB_LENGTH,
+  type FlashMode,
+} from "./macronix.js";
 import type { RtxxxFacts } from "./rtxxx-facts.js";
 import type { FlashPath } from "./rtxxx-flexspi.js";
 
@@ -13,6 +21,8 @@ const TREE_FLEXSPI_NOR_DRIVER = 7 * 4;
 /** Only the tree has a published address. The table and the code may lie anywhere. */
 const DRIVER_TABLE = ROM_BASE + 0x1000;
 const DRIVER_CODE = ROM_BASE + 0x2000;
+
+const BLOCK_SIZE = 0x10000;
 
 const SUCCESS = 0;
 const INVALID_ARGUMENT = 4;
@@ -41,7 +51,11 @@ export function rtxxxRom(chip: Chip, facts: RtxxxFacts, path: FlashPath): Rom {
   let mode: FlashMode | undefined;
 
   /** Every function starts with an instance and a configuration. `body` gets the rest, and says if they are valid. */
-  function driverFunction(count: number, body: (...values: number[]) => boolean): RomFunction {
+  function driverFunction(
+    count: number,
+    body: (...values: number[]) => boolean,
+    check?: typeof checkWrites,
+  ): RomFunction {
     return (argument) => {
       if (!facts.romInstances.includes(argument(0))) return INVALID_ARGUMENT;
       checkBuffer(facts.ram, "a configuration", argument(1), FCB_LENGTH);
@@ -52,6 +66,7 @@ export function rtxxxRom(chip: Chip, facts: RtxxxFacts, path: FlashPath): Rom {
       checkFcbTag(config);
       checkRead(config, mode, facts.flashHasStrobe);
       checkWrites(config, mode);
+      check?.(config, mode);
       return body(...Array.from({ length: count }, (_, index) => argument(2 + index))) ? SUCCESS : INVALID_ARGUMENT;
     };
   }
@@ -67,6 +82,14 @@ export function rtxxxRom(chip: Chip, facts: RtxxxFacts, path: FlashPath): Rom {
     for (let at = offset - (offset % sectorSize); at < offset + length; at += sectorSize) chip.flash.erase(at);
     return true;
   });
+  const eraseBlock = driverFunction(
+    1,
+    (offset) => {
+      if (offset < size) chip.flash.eraseBlock?.(offset - (offset % BLOCK_SIZE));
+      return offset < size;
+    },
+    checkBlockErase,
+  );
   const read = driverFunction(3, (destination, offset, length) => {
     checkBuffer(facts.ram, "a buffer", destination, length);
     if (mode?.bus === "8D" && offset % 2 !== 0) throw new ModelError("a read at double data rate has an odd address");
@@ -80,7 +103,7 @@ export function rtxxxRom(chip: Chip, facts: RtxxxFacts, path: FlashPath): Rom {
   words.set(facts.apiTree, ROM_BASE + 1).set(facts.apiTree + 4, 0x4b020000);
   const functions = new Map<number, RomFunction>();
   // By their place in flexspi_nor_flash_driver_t.
-  for (const [place, body] of Object.entries({ 2: pageProgram, 4: erase, 8: read })) {
+  for (const [place, body] of Object.entries({ 2: pageProgram, 4: erase, 6: eraseBlock, 8: read })) {
     const address = DRIVER_CODE + 0x100 * Number(place);
     words.set(DRIVER_TABLE + 4 * Number(place), address + 1);
     functions.set(address, body);

@@ -5,6 +5,7 @@ import { Kept } from "../../kept.js";
 import { refuseToBoot } from "./boot-rom.js";
 import { ctimer } from "./ctimer.js";
 import { behindGate, m33Block } from "./gates.js";
+import { hashcrypt } from "./hashcrypt.js";
 import { pins } from "./pins.js";
 import { rtc } from "./rtc.js";
 import { rtxxxClocks } from "./rtxxx-clocks.js";
@@ -14,6 +15,7 @@ import { bootFromFlexspi, rtxxxRom } from "./rtxxx-rom.js";
 import { usart } from "./usart.js";
 import { wwdt } from "./wwdt.js";
 
+const PSCCTL0_HASHCRYPT_CLK = 0x400;
 const PSCCTL0_FC0_CLK = 0x100;
 const PSCCTL1_HSGPIO0_CLK = 0x1;
 const PSCCTL2_CT32BIT0_CLK = 0x1;
@@ -83,6 +85,7 @@ export function rtxxxModel(facts: RtxxxFacts): ChipModel {
           ...path.peripherals,
           ...blocks,
           ocotp,
+          behindGate(clocks.gate(0, 0, PSCCTL0_HASHCRYPT_CLK), () => hashcrypt(chip, facts.hashcrypt)),
           behindGate(flexcomm(0).gate, () => usart(chip, wiring)),
           behindGate(clocks.gate(1, 2, PSCCTL2_CT32BIT0_CLK), () => ctimer(chip, 0x40028000, clocks.ctimerHz)),
           behindGate(clocks.gate(0, 2, PSCCTL2_WWDT0_CLK), () => wwdt(chip, 0x4000e000, clocks.watchdogHz)),

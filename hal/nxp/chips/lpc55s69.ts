@@ -1,5 +1,6 @@
 import type { Attach } from "../board-support.js";
 import type { Chip, MbiFacts } from "../chip.js";
+import { hashcrypt } from "../hash/hashcrypt.js";
 import { attachHid } from "../isp/hid-link.js";
 import { ip3511Device } from "../isp/ip3511.js";
 import { attachUart } from "../isp/serial-link.js";
@@ -19,7 +20,7 @@ import { openIp3516 } from "../usb/ip3516.js";
 import { LPC55_USB, USBHSD } from "../usb/lpc55.js";
 import { withPortPins } from "../usb/port-pins.js";
 import { attachUdisk } from "../usb/udisk.js";
-import type { ConsoleWiring, IoWiring, UdiskWiring } from "../wiring.js";
+import type { ConsoleWiring, IoWiring, Ports, UdiskWiring } from "../wiring.js";
 
 export { openLpc55 as openBoard } from "../m33/lpc55.js";
 export { lpc55Slot as card } from "../sd/lpc55-slot.js";
@@ -92,4 +93,12 @@ export function probes(): Probes {
 export function io(wiring: IoWiring): Attach {
   const pint = { base: 0x40004000, select: 0x400060c0, gate: gate(0, (1 << 18) | (1 << 11)) };
   return m33Io(LPC55_GPIO, pint, lpc55Flexcomm, wiring);
+}
+
+export function ports(): Ports {
+  return m33Ports(LPC55_GPIO);
+}
+
+export function hashEngine(): Attach {
+  return hashcrypt(0x400a4000, gate(2, 1 << 18));
 }

@@ -4,6 +4,7 @@ import type { Attach, BoardSupport } from "../board-support.js";
 import type { Bus } from "../bus.js";
 import type { Chip, HabFacts } from "../chip.js";
 import { attachEngine } from "../encrypted-flash.js";
+import { dcp } from "../hash/dcp.js";
 import { flexRam, ivtBoot } from "../imxrt/boot-header.js";
 import type { ImxrtChip, Peripherals } from "../imxrt/chip.js";
 import { habRom } from "../imxrt/hab.js";
@@ -24,7 +25,7 @@ import { openEhci } from "../usb/ehci.js";
 import { withPortPins } from "../usb/port-pins.js";
 import { RT1010_USB } from "../usb/rt10xx.js";
 import { attachUdisk } from "../usb/udisk.js";
-import type { ConsoleWiring, FlashWiring, IoWiring, UdiskWiring } from "../wiring.js";
+import type { ConsoleWiring, FlashWiring, IoWiring, Ports, UdiskWiring } from "../wiring.js";
 import * as family from "./rt10xx-family.js";
 
 export { ispUart } from "./rt10xx-family.js";
@@ -123,4 +124,12 @@ export function probes(): Probes {
 
 export function io(wiring: IoWiring): Attach {
   return imxrtIo(gpioBlocks(), (block) => rt10xxLpi2c(0x401a4000, block), wiring);
+}
+
+export function ports(): Ports {
+  return imxrtPorts(gpioBlocks());
+}
+
+export function hashEngine(): Attach {
+  return dcp(0x400f0000);
 }

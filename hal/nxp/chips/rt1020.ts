@@ -18,7 +18,7 @@ import type { ConsoleWiring, FlashWiring, UdiskWiring } from "../wiring.js";
 import * as family from "./rt10xx-family.js";
 
 export { rt10xxEthernet as ethernet } from "../ethernet/rt10xx.js";
-export { card, io, ispUart, ispUsb } from "./rt10xx-family.js";
+export { card, hashEngine, io, ispUart, ispUsb, ports } from "./rt10xx-family.js";
 
 const RVT = 0x002002c0;
 

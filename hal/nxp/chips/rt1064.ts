@@ -16,7 +16,7 @@ import { throughRom } from "./rt10xx-family.js";
 import * as rt1060 from "./rt1060.js";
 
 export { rt10xxEthernet as ethernet } from "../ethernet/rt10xx.js";
-export { card, fuses, io, ispUart, ispUsb, rom, udisk } from "./rt1060.js";
+export { card, fuses, hashEngine, io, ispUart, ispUsb, ports, rom, udisk } from "./rt1060.js";
 
 export const BLOCKS: ImxrtChip = {
   ...rt1060.BLOCKS,

@@ -4,6 +4,7 @@
 import { type FuseLock, type FuseMap, type FuseRange, fuseLock } from "../../fuses.js";
 import type { Attach } from "../board-support.js";
 import type { HabFacts, RamRegion } from "../chip.js";
+import { dcp } from "../hash/dcp.js";
 import { flexRam } from "../imxrt/boot-header.js";
 import type { FlashAccess, FlashCommands } from "../imxrt/chip.js";
 import { imxrtIo } from "../imxrt/io.js";
@@ -22,7 +23,7 @@ import { openEhci } from "../usb/ehci.js";
 import { withPortPins } from "../usb/port-pins.js";
 import { RT10XX_USB } from "../usb/rt10xx.js";
 import { attachUdisk } from "../usb/udisk.js";
-import type { CardWiring, ConsoleWiring, IoWiring, UdiskWiring } from "../wiring.js";
+import type { CardWiring, ConsoleWiring, IoWiring, Ports, UdiskWiring } from "../wiring.js";
 
 /** The ROM's code for 100 MHz. */
 export const QUAD_CLOCK = 6;
@@ -154,4 +155,12 @@ export function ispUsb(): Attach {
 
 export function io(wiring: IoWiring): Attach {
   return imxrtIo(RT10XX, (block) => rt10xxLpi2c(0x403f0000, block), wiring);
+}
+
+export function ports(): Ports {
+  return imxrtPorts(RT10XX);
+}
+
+export function hashEngine(): Attach {
+  return dcp(0x402fc000);
 }

@@ -29,9 +29,10 @@ import { openEhci } from "../usb/ehci.js";
 import { withPortPins } from "../usb/port-pins.js";
 import { RT1170_USB } from "../usb/rt1170.js";
 import { attachUdisk } from "../usb/udisk.js";
-import type { CardWiring, ConsoleWiring, FlashWiring, IoWiring, UdiskWiring } from "../wiring.js";
+import type { CardWiring, ConsoleWiring, FlashWiring, IoWiring, Ports, UdiskWiring } from "../wiring.js";
 
 export { rt1170Ethernet as ethernet } from "../ethernet/rt1170.js";
+export { caam as hashEngine } from "../hash/caam.js";
 
 export const BLOCKS: ImxrtChip = {
   peripherals: RT1170,
@@ -179,4 +180,8 @@ export function probes(): Probes {
 
 export function io(wiring: IoWiring): Attach {
   return imxrtIo(RT1170, rt1170Lpi2c, wiring);
+}
+
+export function ports(): Ports {
+  return imxrtPorts(RT1170);
 }

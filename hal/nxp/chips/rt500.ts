@@ -14,9 +14,9 @@ import { withPortPins } from "../usb/port-pins.js";
 import { RT500_USB, USBHSD } from "../usb/rtxxx.js";
 import { attachUdisk } from "../usb/udisk.js";
 import type { CardWiring, ConsoleWiring, FlashWiring, IoWiring, UdiskWiring } from "../wiring.js";
-import { describeFamily, FUSES, ioFrom, mbiOf, ports } from "./rtxxx-family.js";
+import { describeFamily, FUSES, hashcryptAt, ioFrom, mbiOf, ports } from "./rtxxx-family.js";
 
-export { encryptedXip, ispUart } from "./rtxxx-family.js";
+export { encryptedXip, ispUart, ports } from "./rtxxx-family.js";
 
 const ROM_TREE = 0x1302f000;
 const FROCLKSTATUS = CLKCTL0 + 0x10c;
@@ -74,4 +74,8 @@ export function probes(): Probes {
 
 export function io(wiring: IoWiring): Attach {
   return ioFrom(0, 48e6, wiring);
+}
+
+export function hashEngine(): Attach {
+  return hashcryptAt(0x40208000);
 }

@@ -14,9 +14,9 @@ import { withPortPins } from "../usb/port-pins.js";
 import { RT600_USB, USBHSD } from "../usb/rtxxx.js";
 import { attachUdisk } from "../usb/udisk.js";
 import type { CardWiring, ConsoleWiring, FlashWiring, IoWiring, UdiskWiring } from "../wiring.js";
-import { describeFamily, FUSES, ioFrom, mbiOf, ports } from "./rtxxx-family.js";
+import { describeFamily, FUSES, hashcryptAt, ioFrom, mbiOf, ports } from "./rtxxx-family.js";
 
-export { encryptedXip, ispUart } from "./rtxxx-family.js";
+export { encryptedXip, ispUart, ports } from "./rtxxx-family.js";
 
 const ROM_TREE = 0x1303f000;
 const FFROCTL0 = CLKCTL0 + 0x100;
@@ -89,4 +89,8 @@ export function probes(): Probes {
 
 export function io(wiring: IoWiring): Attach {
   return ioFrom(1, 60e6, wiring);
+}
+
+export function hashEngine(): Attach {
+  return hashcryptAt(0x40158000);
 }

@@ -5,13 +5,24 @@ import { OTFAD_CONTEXT } from "../../xip.js";
 import type { Attach } from "../board-support.js";
 import type { Chip, MbiFacts } from "../chip.js";
 import { attachEngine } from "../encrypted-flash.js";
+import { hashcrypt } from "../hash/hashcrypt.js";
 import { attachUart } from "../isp/serial-link.js";
 import { octalBoot } from "../m33/boot-image.js";
 import { m33Io } from "../m33/io.js";
 import { PINT_LIMITS } from "../m33/pint.js";
 import { m33Ports } from "../m33/ports.js";
 import { faultFlags } from "../m33/rtc.js";
-import { CLKCTL1, gate, RSTCTL1, RTXXX_GPIO, RTXXX_RTC, rtxxxFlexcomm, rtxxxUsart } from "../m33/rtxxx.js";
+import {
+  CLKCTL0,
+  CLKCTL1,
+  gate,
+  RSTCTL0,
+  RSTCTL1,
+  RTXXX_GPIO,
+  RTXXX_RTC,
+  rtxxxFlexcomm,
+  rtxxxUsart,
+} from "../m33/rtxxx.js";
 import { usartForIsp } from "../m33/usart.js";
 import { pioBanks } from "../pads.js";
 import type { EncryptionFuses } from "../security.js";
@@ -145,4 +156,8 @@ export function encryptedXip(): Attach {
 export function ioFrom(source: number, clockHz: number, wiring: IoWiring): Attach {
   const pint = { base: 0x40025000, select: 0x40026100, gate: gate(CLKCTL1, RSTCTL1, 2, 0xc0000000) };
   return m33Io(RTXXX_GPIO, pint, (steps, index) => rtxxxFlexcomm(steps, index, source, clockHz), wiring);
+}
+
+export function hashcryptAt(base: number): Attach {
+  return hashcrypt(base, gate(CLKCTL0, RSTCTL0, 0, 1 << 10));
 }

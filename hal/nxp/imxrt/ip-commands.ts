@@ -1,15 +1,23 @@
 // Flash commands for quad SPI NOR through FlexSPI's own registers, for a chip whose ROM offers no driver.
 import { LUT_OFFSET } from "../fcb.js";
 import { firstReceived, ipCommand, loadLut } from "../flexspi.js";
-import { LUT_ERASE_SECTOR, LUT_PROGRAM, LUT_READ, LUT_READ_STATUS, LUT_WRITE_ENABLE } from "../flexspi-lut.js";
-import { COPY_FROM, runChecked, Sequence } from "../sequence.js";
+import { pageProgrammer } from "../flexspi-flash.js";
+import {
+  LUT_ERASE_BLOCK,
+  LUT_ERASE_SECTOR,
+  LUT_PROGRAM,
+  LUT_READ,
+  LUT_READ_STATUS,
+  LUT_WRITE_ENABLE,
+} from "../flexspi-lut.js";
+import { runChecked, type Sequence } from "../sequence.js";
 import { storeFcb } from "../wiring.js";
 import type { FlashAccess, FlashCommands } from "./chip.js";
 
 const PAGE_SIZE = 256;
 const BUSY = 1;
 const WRITE_ENABLED = 2;
-/** A status read takes over 0.2 µs, so this is at least 4 s. A sector erase takes 0.4 s at most. */
+/** A status read takes over 0.2 µs, so this is at least 4 s. A block erase takes 2 s at most. */
 const BUSY_TURNS = 20000000;
 
 export function ipCommands({ bus, flash, flexspi, page, exclusive }: FlashAccess): FlashCommands {
@@ -43,15 +51,15 @@ export function ipCommands({ bus, flash, flexspi, page, exclusive }: FlashAccess
     exclusive((steps) => loadLut(steps, flexspi, page, LUT_READ + 1)),
     "setting up the flash",
   );
-  const program = command("programming the flash", (steps) => write(steps, LUT_PROGRAM, page));
-  const fetch = new Sequence().copy(page, 0, PAGE_SIZE / 4).build();
+  let offsetIndex = 0;
+  const program = exclusive((steps) => {
+    offsetIndex = steps.write32(offsetAt, 0).words.length - 1;
+    write(steps, LUT_PROGRAM, page);
+  });
   return {
     eraseSector: command("erasing the flash", (steps) => write(steps, LUT_ERASE_SECTOR)),
-    programPage(offset, from) {
-      fetch[COPY_FROM] = from;
-      bus.run(fetch);
-      program(offset);
-    },
+    eraseBlock: command("erasing the flash", (steps) => write(steps, LUT_ERASE_BLOCK)),
+    programPages: pageProgrammer(bus, page, PAGE_SIZE, program, offsetIndex),
     readPage: command("reading the flash", (steps) =>
       ipCommand(steps, flexspi, { index: LUT_READ, offsetAt, into: page, length: PAGE_SIZE }),
     ),

@@ -1,7 +1,9 @@
 // Flash commands through the boot ROM's FlexSPI NOR driver.
 
-import { FCB_SIZE } from "../fcb.js";
-import { failure, runChecked } from "../sequence.js";
+import { FCB_SIZE, LUT_OFFSET } from "../fcb.js";
+import { pageProgrammer } from "../flexspi-flash.js";
+import { LUT_ERASE_BLOCK, LUT_ERASE_SECTOR } from "../flexspi-lut.js";
+import { runChecked } from "../sequence.js";
 import { storeFcb } from "../wiring.js";
 import type { FlashAccess, FlashCommands } from "./chip.js";
 
@@ -30,30 +32,42 @@ export function romCommands(access: FlashAccess, table: number, instance: number
     runChecked(bus, words, "setting up the flash");
   }
 
-  /** The offset is the last argument but one. The sequence is built once, at the first call. */
-  function command(
-    what: string,
-    entry: number,
-    before: number[],
-    after: number,
-  ): (offset: number, last?: number) => void {
-    let words: Uint32Array | undefined;
-    let offsetIndex = 0;
-    return (offset, last = after) => {
-      words ??= exclusive((steps) => {
-        offsetIndex = steps.call(bus.read32(table + entry), instance, config, ...before, 0, after).words.length - 2;
-      });
-      words[offsetIndex] = offset;
-      words[offsetIndex + 1] = last;
-      const result = bus.run(words);
-      if (result !== 0) throw failure(words, result, what);
+  /** The offset is the last argument but one. */
+  function sequence(entry: number, before: number[], last: number): [words: Uint32Array, offsetIndex: number] {
+    let index = 0;
+    const words = exclusive((steps) => {
+      index = steps.call(bus.read32(table + entry), instance, config, ...before, 0, last).words.length - 2;
+    });
+    return [words, index];
+  }
+
+  /** The sequence is built once, at the first call. */
+  function command(what: string, entry: number, before: number[], last: number): (offset: number) => void {
+    let built: ReturnType<typeof sequence> | undefined;
+    return (offset) => {
+      built ??= sequence(entry, before, last);
+      built[0][built[1]] = offset;
+      runChecked(bus, built[0], what);
     };
   }
 
   init(fcb);
+  const eraseSector = command("erasing the flash", ERASE, [], sectorSize);
   return {
-    eraseSector: command("erasing the flash", ERASE, [], sectorSize),
-    programPage: command("programming the flash", PROGRAM, [], page),
+    eraseSector,
+    // Given a whole block, NXP's driver still erases it by sectors: its test of the alignment is wrong. But it takes
+    // each command from the configuration, so it is asked for a sector while that has the block's command.
+    eraseBlock(offset) {
+      const place = config + LUT_OFFSET + 16 * LUT_ERASE_SECTOR;
+      const own = bus.read32(place);
+      bus.write32(place, bus.read32(config + LUT_OFFSET + 16 * LUT_ERASE_BLOCK));
+      try {
+        eraseSector(offset);
+      } finally {
+        bus.write32(place, own);
+      }
+    },
+    programPages: pageProgrammer(bus, page, pageSize, ...sequence(PROGRAM, [], page)),
     readPage: command("reading the flash", READ, [page], pageSize),
     close: bootFcb === undefined ? undefined : () => init(bootFcb),
   };

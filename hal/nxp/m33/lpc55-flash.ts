@@ -26,6 +26,8 @@ export const CONFIG_MHZ = 40;
 const ERASE_KEY = 0x6b65666c;
 /** The unit that has check bits, which the controller reads at a time. */
 const FLASH_WORD = 16;
+/** Of the buffer that the ROM reads into and programs from. */
+const READ_LENGTH = 4096;
 
 /** Also stops the prefetcher, which must be off for every flash command. */
 export function setFlashTiming(steps: Sequence, coreMhz: number): void {
@@ -77,7 +79,7 @@ export class Lpc55Flash implements Flash {
     this.geometry = geometry;
     this.#bus = bus;
     this.#rom = findEntries(bus);
-    this.#page = bus.reserve(geometry.pageSize, 4);
+    this.#page = bus.reserve(READ_LENGTH, 4);
     const config = bus.reserve(CONFIG_LENGTH, 4);
     bus.write32(config + CONFIG_MHZ, coreMhz);
     this.#words = new Sequence().call(0, config, 0, 0, 0).write32(FMCFLUSH, 1).barrier().build();
@@ -85,11 +87,10 @@ export class Lpc55Flash implements Flash {
   }
 
   read(offset: number, into: Uint8Array): void {
-    const { pageSize } = this.geometry;
     const end = this.#endOf(offset, into.length);
     for (let at = offset; at < end; ) {
       const skip = at % FLASH_WORD;
-      const count = Math.min(pageSize - skip, end - at);
+      const count = Math.min(READ_LENGTH - skip, end - at);
       const words = this.#call(this.#rom.read, at - skip, this.#page, (skip + count + FLASH_WORD - 1) & -FLASH_WORD);
       runChecked(this.#bus, words, "reading flash that may be erased or torn");
       this.#bus.readBlock(this.#page + skip, into.subarray(at - offset, at - offset + count));

@@ -3,7 +3,7 @@ import type { FlashGeometry } from "../../flash.js";
 import type { BoardSupport } from "../board-support.js";
 import type { Bus } from "../bus.js";
 import { flushAhbBuffers } from "../flexspi.js";
-import { FlexspiFlash, type NorCommands } from "../flexspi-flash.js";
+import { FlexspiFlash, type NorCommands, pageProgrammer } from "../flexspi-flash.js";
 import { FlexspiRemap, type RemapOptions } from "../flexspi-remap.js";
 import { runChecked, Sequence } from "../sequence.js";
 
@@ -25,9 +25,12 @@ const GO = 0x80000000;
 const NOR_DRIVER = 0x1c;
 const PAGE_PROGRAM = 0x08;
 const ERASE = 0x10;
+const ERASE_BLOCK = 0x18;
 const READ = 0x20;
+const BLOCK_SEQUENCE = 0x100;
 const PROGRAM_SEQUENCE = 0x110;
 const IP_COMMAND_CLOCK = 0x1c8;
+const BLOCK_SIZE = 0x1d0;
 const FCB_LENGTH = 0x200;
 
 export interface NorRom {
@@ -64,7 +67,8 @@ function flush(steps: Sequence): void {
  * The ROM's `init` is not called: the ROM has already set up the controller and the flash from this very FCB, and to
  * do so again takes a hardware reset of the flash that the program runs from.
  */
-function romCommands(bus: Bus, { base, pageSize, sectorSize }: FlashGeometry, rom: NorRom, page: number): NorCommands {
+function romCommands(bus: Bus, geometry: FlashGeometry, rom: NorRom, page: number): NorCommands {
+  const { base, pageSize, sectorSize, blockSize } = geometry;
   // The driver writes to its configuration, so that must be in RAM.
   const config = bus.reserve(FCB_LENGTH, 4);
   bus.run(new Sequence().copy(config, base + FCB_OFFSET, FCB_LENGTH / 4).build());
@@ -76,27 +80,27 @@ function romCommands(bus: Bus, { base, pageSize, sectorSize }: FlashGeometry, ro
   const driver = bus.read32(rom.tree + NOR_DRIVER);
 
   /** `values` follow the instance and the configuration. The one at `offsetIndex` is filled in for each call. */
-  function command(
-    entry: number,
-    what: string,
-    offsetIndex: number,
-    values: number[],
-  ): (offset: number, next?: number) => void {
+  function sequence(entry: number, offsetIndex: number, values: number[]): [words: Uint32Array, index: number] {
     const steps = new Sequence().call(bus.read32(driver + entry), rom.instance, config, ...values);
-    const offsetWord = steps.words.length - values.length + offsetIndex;
+    const index = steps.words.length - values.length + offsetIndex;
     if (entry !== READ) flush(steps);
-    const words = steps.build();
-    return (offset, next = values[offsetIndex + 1]) => {
-      words[offsetWord] = offset;
-      words[offsetWord + 1] = next;
+    return [steps.build(), index];
+  }
+
+  function command(what: string, [words, index]: ReturnType<typeof sequence>): (offset: number) => void {
+    return (offset) => {
+      words[index] = offset;
       runChecked(bus, words, what);
     };
   }
 
+  // The FCB may be another bootloader's.
+  const hasBlocks = bus.read32(config + BLOCK_SIZE) === blockSize && bus.read32(config + BLOCK_SEQUENCE) !== 0;
   return {
-    eraseSector: command(ERASE, "erasing the flash", 0, [0, sectorSize]),
-    programPage: command(PAGE_PROGRAM, "programming the flash", 0, [0, page]),
-    readPage: command(READ, "reading the flash", 1, [page, 0, pageSize]),
+    eraseSector: command("erasing the flash", sequence(ERASE, 0, [0, sectorSize])),
+    eraseBlock: hasBlocks ? command("erasing the flash", sequence(ERASE_BLOCK, 0, [0])) : undefined,
+    programPages: pageProgrammer(bus, page, pageSize, ...sequence(PAGE_PROGRAM, 0, [0, page])),
+    readPage: command("reading the flash", sequence(READ, 1, [page, 0, pageSize])),
   };
 }
 

@@ -58,7 +58,7 @@ describeWith(ARM_RUN, "the checkup", () => {
       before = state();
     });
     const drives = [...(board.drives.includes("sd") ? ["card"] : []), "stick"];
-    const parts = ["chip", "clocks", "ram", "flash", "remap", ...drives, "reset", "watchdog"];
+    const parts = ["chip", "clocks", "ram", "flash", "remap", "hash", ...drives, "reset", "watchdog"];
     const expected = parts.map((part) => [part, part === "remap" && !board.canRemap ? "absent" : "pass"]);
     expect(report.rows.map(({ part, result }) => [part, result])).toEqual(expected);
     expect(state()).toEqual({ fuses: before.fuses, erased: [board.map.swap.offset] });

@@ -4,6 +4,7 @@ import { withoutEthernetPins } from "../../../boards/wiring.js";
 import type { Mode } from "../../../common/flash-map.js";
 import { type Language, SBL_LANGUAGE } from "../../../engine/build/built-ins.js";
 import type { BytecodeCompiler } from "../../../engine/build/compile.js";
+import { CHIPS, type ChipName } from "../../../hal/nxp/chips/index.js";
 import type { IspOptions } from "../../../sbl/isp/options.js";
 import { checkLanguage } from "../analysis/check.js";
 import { splitSourceMap } from "../analysis/lines.js";
@@ -32,6 +33,9 @@ function entryOf(
       REVOCATION: board.hasSpareKeys,
       ENCRYPTED_XIP: board.encryptedXip,
       ROM_VERIFY: board.romVerify,
+      NOR_FLASH: !board.flash.ecc,
+      HASH_ENGINE:
+        features.HASH_ENGINE ?? (board.hashEngine !== false && "hashEngine" in CHIPS[board.chip.name as ChipName]),
     },
   };
 }
@@ -50,10 +54,11 @@ export async function compileBootloader(
     ...{ ISP_UART: isp?.links.includes("uart"), ISP_USB: isp?.links.includes("usb") },
     FUSES: isp?.read || isp?.programFuses || loadsKeyContexts(board),
     KEY_LOADER: loadsKeyContexts(board),
+    ISP_BUTTON: isp?.onRequest && board.wiring.button !== undefined,
   };
   const entry = entryOf(board, "engine/sbl-entry.ts", [infoAddress], features, isp);
   const script = await compiler.compile(`"use strict";${await bundleChecked(entry, SBL_LANGUAGE)}`);
-  return compiler.link(script, { classesOnly: true });
+  return compiler.link(compiler.compact(script, { isTrusted: true }), { classesOnly: true });
 }
 
 export async function compileCheckup(
@@ -61,7 +66,10 @@ export async function compileCheckup(
   board: Board,
   infoAddress: number,
 ): Promise<Uint8Array> {
-  const entry = entryOf(board, "engine/checkup/entry.ts", [infoAddress], sourceFeatures(board));
+  const entry = entryOf(board, "engine/checkup/entry.ts", [infoAddress], {
+    ...sourceFeatures(board),
+    HASH_ENGINE: false,
+  });
   const product = { ...entry.product, name: board.name, ram: board.chip.ram };
   const code = await bundleChecked({ ...entry, product }, SBL_LANGUAGE);
   return compiler.link(await compiler.compile(`"use strict";${code}`));
@@ -76,6 +84,8 @@ export async function compileFirmware(
 ): Promise<Uint8Array> {
   const entry = entryOf(board, "engine/sfw-entry.ts", infoAddresses, {
     ...sourceFeatures(board),
+    // Where the slot has no room for an engine of XS, it has little for a driver.
+    ...(board.flash.ecc && { HASH_ENGINE: false }),
     DEVICE_IO: needsPins,
     ETHERNET: isOnline,
   });
@@ -88,10 +98,8 @@ export async function compileFirmware(
     `"use strict";${await bundleChecked({ ...entry, product, runtime }, language)}(null)`,
   );
   const application = await compiler.compile(`"use strict";(${load})`);
-  if (language.edition === "full") return compiler.link(compiler.withArgument(firmware, application));
-  return compiler.link(
-    compiler.withArgument(compiler.compact(firmware, { isTrusted: true }), compiler.compact(application)),
-  );
+  const own = language.edition === "full" ? application : compiler.compact(application);
+  return compiler.link(compiler.withArgument(compiler.compact(firmware, { isTrusted: true }), own));
 }
 
 /** The code of a user's board is in it, and may use what the engine lacks. */
