@@ -147,12 +147,10 @@ export function wire(
 
 function digitsOf(config: FlashConfig | undefined): string {
   const view = viewOf(config ? encodeFcb(config) : new Uint8Array());
-  const word = (index: number): string =>
-    view
-      .getUint32(4 * index, true)
-      .toString(16)
-      .padStart(8, "0");
-  return Array.from({ length: view.byteLength / 4 }, (_, index) => word(index)).join("");
+  const words = Array.from({ length: view.byteLength / 4 }, (_, index) => view.getUint32(4 * index, true));
+  return words
+    .flatMap((word, index) => (word ? index.toString(16).padStart(2, "0") + word.toString(16) : []))
+    .join(" ");
 }
 
 function checkRange(place: string, value: number, [first, last]: Range): void {

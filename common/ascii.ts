@@ -17,7 +17,7 @@ export function encodeText(text: string): Uint8Array {
 export function decodeText(bytes: Uint8Array): string {
   let text = "";
   for (let offset = 0; offset < bytes.length; offset += DECODE_PIECE) {
-    text += String.fromCharCode(...bytes.subarray(offset, offset + DECODE_PIECE));
+    text += String.fromCharCode.apply(null, bytes.subarray(offset, offset + DECODE_PIECE) as unknown as number[]);
   }
   return text;
 }

@@ -16,6 +16,7 @@ export interface Product extends Wiring {
   readonly isp?: IspOptions;
   readonly counter?: CounterFuses;
   readonly encryption?: EncryptionFuses;
+  readonly transferLength?: number;
   readonly clouds: readonly string[];
   readonly drives: readonly DriveKind[];
 }

@@ -12,7 +12,7 @@ import { mainOf } from "./main.js";
 import type { Main } from "./natives.js";
 
 function drivers(): Attach[] {
-  const list: Attach[] = [];
+  const list: Attach[] = [(_bus, hal) => ({ ...hal, transferLength: product.transferLength })];
   UDISK: list.push(chip.udisk(product.udisk));
   SD: list.push(chip.card(product.card));
   DEVICE_IO: list.push(chip.io(product.io));

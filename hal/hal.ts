@@ -33,6 +33,8 @@ export interface Hal {
   readonly drives: readonly Drive[];
   /** Without it, failed boots are not counted. */
   readonly resets?: Resets;
+  /** How much of an update to read at a time, where there is RAM for more than 4 KiB. */
+  readonly transferLength?: number;
   /** Without it, images are hashed by `crypto`. */
   readonly hashEngine?: HashEngine;
   /** Absent on parts that cannot remap. */

@@ -33,7 +33,7 @@ export function reviewLastBoot({ hal }: Device): boolean {
 /** Does all the updating that is due, and verifies the image that is to run. */
 export function chooseImage(device: Device): Choice | undefined {
   const { hal, map, mode } = device;
-  checkFlashMap(map, hal.flash.geometry);
+  MAP_CHECK: checkFlashMap(map, hal.flash.geometry);
   if (mode === "remap" && !hal.remap) throw new Error("this part cannot remap its flash: use swap mode");
   hal.console.writeLine(`Bootloader Version ${SBL_VERSION}`);
   hal.remap?.disable();

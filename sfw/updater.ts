@@ -27,8 +27,8 @@ import { Refusal } from "../hal/refusal.js";
 import type { Task } from "../hal/task.js";
 import { noteAttempt, reasonToBar } from "./attempts.js";
 import { type ImageWriter, openSlotWriter } from "./image-writer.js";
-import { isWrapped, unwrap } from "./unwrap/index.js";
 import { prepareSwap } from "./prepare-swap.js";
+import { isWrapped, unwrap } from "./unwrap/index.js";
 
 export interface StageOptions {
   /** Skips the trial: the image is never reverted, whatever it does. */
@@ -100,7 +100,7 @@ export class Updater {
   *install(file: ByteSource, options?: StageOptions): Task<Version> {
     this.#claim();
     try {
-      const buffer = new Uint8Array(BUFFER_LENGTH);
+      const buffer = this.#newBuffer();
       const source = yield* this.#open(file, buffer);
       const { size } = yield* this.#check(source, buffer);
       const writer = this.#openWriter(() => {}, 0, size);
@@ -140,7 +140,7 @@ export class Updater {
   *enableImage(options?: StageOptions): Task<Version> {
     this.#claim();
     try {
-      return yield* this.#stage(new Uint8Array(BUFFER_LENGTH), options);
+      return yield* this.#stage(this.#newBuffer(), options);
     } finally {
       this.#isBusy = false;
     }
@@ -163,6 +163,10 @@ export class Updater {
       throw new Refusal("SBL could not finish the last update: see its console output");
     }
     this.#isBusy = true;
+  }
+
+  #newBuffer(): Uint8Array {
+    return new Uint8Array(this.#device.hal.transferLength ?? BUFFER_LENGTH);
   }
 
   #openWriter(onClose: () => void, offset: number, size: number): ImageWriter {

@@ -16,6 +16,8 @@ export type Feature = keyof typeof FEATURES;
 export interface Language {
   readonly edition: Edition;
   readonly features: readonly Feature[];
+  /** Globals that go too, since the only program does not name them. */
+  readonly unused?: readonly string[];
 }
 
 export const SBL_LANGUAGE: Language = { edition: "sbl", features: [] };
@@ -88,8 +90,20 @@ export function tracesOf(feature: Feature): Traces {
 
 export const ALL_FEATURES = Object.keys(FEATURES) as Feature[];
 
-function absent({ features }: Language): Traces[] {
-  return [NEVER, ...ALL_FEATURES.filter((feature) => !features.includes(feature)).map(tracesOf)];
+const COLLECTIONS: Readonly<Record<string, readonly string[]>> = {
+  Map: ["Map", "MapIterator"],
+  Set: ["Set", "SetIterator"],
+  WeakMap: ["WeakMap"],
+  WeakSet: ["WeakSet"],
+};
+
+function absent({ features, unused = [] }: Language): Traces[] {
+  const prototypes = unused.flatMap((name) => COLLECTIONS[name] ?? []);
+  return [
+    NEVER,
+    { globals: unused, prototypes, functions: /^$/ },
+    ...ALL_FEATURES.filter((feature) => !features.includes(feature)).map(tracesOf),
+  ];
 }
 
 export function absentFiles(language: Language): string[] {

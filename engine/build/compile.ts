@@ -13,6 +13,7 @@ import {
 import { fingerprint, remembered, rememberedOnce, sourcesOf } from "./cache.js";
 import { compact } from "./compact.js";
 import { Machine } from "./machine.js";
+import { ALL_NEEDS, nativeNames, needsOf, type Trim } from "./needs.js";
 import { type Rom, writeRom } from "./rom.js";
 import { enumNames } from "./sources.js";
 
@@ -21,7 +22,7 @@ interface EngineFacts extends Pick<Machine, "builtInIds" | "builtInKeyCount"> {
   readonly instructionSet: InstructionSet;
 }
 
-const OWN_CODE = ["builder", "built-ins", "bytecode", "compile", "machine", "rom"].map(
+const OWN_CODE = ["builder", "built-ins", "bytecode", "compile", "machine", "members", "needs", "rom"].map(
   (name) => `engine/build/${name}.ts`,
 );
 
@@ -73,15 +74,14 @@ export class BytecodeCompiler {
   }
 
   /** Runs a linked program's top level, and gives the heap that it leaves. */
-  preload(program: Uint8Array, language: Language): Rom {
-    return remembered(["rom", this.#revision, program, JSON.stringify(language)], () =>
-      writeRom(
-        new Machine(this.#image, this.#engine, language),
-        program,
-        functionLengths(program, this.#facts.instructionSet),
-        language,
-      ),
-    );
+  preload(program: Uint8Array, language: Language, trim?: Trim): Rom {
+    const { instructionSet, builtInIds, builtInKeyCount } = this.#facts;
+    const inputs = JSON.stringify([language, trim, trim && nativeNames()]);
+    return remembered(["rom", this.#revision, program, inputs], () => {
+      const needs = trim ? needsOf(program, instructionSet, builtInIds, builtInKeyCount, trim) : ALL_NEEDS;
+      const machine = new Machine(this.#image, this.#engine, { ...language, unused: needs.unusedGlobals });
+      return writeRom(machine, program, functionLengths(program, instructionSet), language, needs);
+    });
   }
 
   #parse(source: string): Script {

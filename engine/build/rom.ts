@@ -5,6 +5,7 @@
 import { Refusal } from "../../hal/refusal.js";
 import { functionOnBoard, isRemoved, type Language } from "./built-ins.js";
 import { isName, type Machine, SLOT_SIZE, type Slot } from "./machine.js";
+import type { Needs } from "./needs.js";
 
 const MARK = 0x80;
 const INTERNAL = 0x01;
@@ -38,15 +39,19 @@ export function writeRom(
   program: Uint8Array,
   functionLengths: ReadonlyMap<number, number>,
   language: Language,
+  needs: Needs,
 ): Rom {
   const { start, main } = machine.preload(program);
   const lengths = new Map(Array.from(functionLengths, ([offset, length]) => [start + offset, length]));
-  return new RomWriter(machine, lengths, language).write(main);
+  return new RomWriter(machine, lengths, language, needs).write(main);
 }
 
 class RomWriter {
   readonly #machine: Machine;
   readonly #language: Language;
+  readonly #needs: Needs;
+  /** By ID. */
+  readonly #keys: readonly (Slot | undefined)[];
   /** By address. */
   readonly #functionLengths: ReadonlyMap<number, number>;
   readonly #symbols: ReadonlyMap<number, string>;
@@ -63,9 +68,11 @@ class RomWriter {
   /** 0 means that a slot has no alias. */
   #aliasCount = 1;
 
-  constructor(machine: Machine, functionLengths: ReadonlyMap<number, number>, language: Language) {
+  constructor(machine: Machine, functionLengths: ReadonlyMap<number, number>, language: Language, needs: Needs) {
     this.#machine = machine;
     this.#language = language;
+    this.#needs = needs;
+    this.#keys = machine.keys();
     this.#functionLengths = functionLengths;
     const ends = Array.from(functionLengths, ([address, length]) => [address, address + length]);
     this.#lastFunction = ends.reduce((last, next) => (next[1] > last[1] ? next : last), [0, 0])[0];
@@ -84,7 +91,7 @@ class RomWriter {
     const endGroup = (): void => {
       groups.push(...this.#aligned.splice(0), ...this.#unaligned.splice(0), ".balign 8");
     };
-    const keys = this.#machine.keys();
+    const keys = this.#keys;
     const { builtInKeyCount } = this.#machine;
     const names: Word[] = new Array(NAME_MODULO).fill(0);
     const addKeys = (from: number, to: number): Word[] =>
@@ -128,6 +135,11 @@ class RomWriter {
   #key(key: Slot | undefined, names: Word[]): Word {
     if (!key) return 0;
     if (key.kind.startsWith("KEY") && !isName(key)) throw cannotKeep("a symbol from Symbol.for");
+    // One key stands for all those whose text is never wanted.
+    if (isName(key) && !this.#needs.hasText(this.#nameOf(key), key.id < this.#machine.builtInKeyCount)) {
+      const head = this.#head("KEY_X", key.flags | MARK, 0);
+      return this.#shared(`.word ${[0, head, this.#bytes([...Buffer.from("?\0")]), 0]}`, this.#aligned);
+    }
     const label = `.L${key.address}`;
     const chain = key.second % NAME_MODULO;
     const [next, kind, sum] = isName(key) ? [names[chain], "KEY_X", key.second] : [0, "STRING_X", 0];
@@ -159,12 +171,24 @@ class RomWriter {
   #list(address: number): Word {
     if (!address) return 0;
     const slot = this.#machine.slot(address);
-    if (this.#isRemovedMethod(slot)) return this.#list(slot.next);
+    if (this.#isRemovedMethod(slot) || this.#isUnused(slot)) return this.#list(slot.next);
     this.#seen.add(address);
     const flags = slot.flags | MARK | (slot.kind === "ARRAY_BUFFER" ? READ_ONLY : 0);
     // A home's ID is for the profiler, and its object for `super`, which C does not use.
     const home = slot.kind === "HOME" && { id: 0, first: slot.second && slot.first };
     return this.#shared(this.#line({ ...slot, flags, ...home }, this.#list(slot.next)), this.#aligned);
+  }
+
+  #nameOf(key: Slot): string {
+    return this.#machine.builder.string(key.first).toString("latin1");
+  }
+
+  #isUnused({ id, flags, kind }: Slot): boolean {
+    const key = this.#keys[id];
+    const isProperty = !(flags & INTERNAL) && (kind === "REFERENCE" || kind === "ACCESSOR" || kind === "NUMBER");
+    return (
+      isProperty && id < this.#machine.builtInKeyCount && isName(key) && !this.#needs.hasProperty(this.#nameOf(key))
+    );
   }
 
   #isRemovedMethod({ kind, first }: Slot): boolean {

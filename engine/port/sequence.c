@@ -1,9 +1,10 @@
 // Executes the steps that hal/nxp/sequence.ts builds. Flash may be unreadable meanwhile, so the code, the words and the
-// stack are all in RAM, and nothing here may become a library call or a table in .rodata.
+// stack are all in RAM, and nothing here may become a library call or a table in .rodata. Thumb-2 keeps
+// the table of a `switch` among its instructions.
 #include <stdbool.h>
 #include <stdint.h>
 
-#pragma GCC optimize("no-jump-tables", "no-tree-switch-conversion")
+#pragma GCC optimize("no-tree-switch-conversion")
 
 enum {
   WRITE8 = 1, WRITE16, WRITE32, MODIFY, POLL, REPEAT, COPY, SWEEP, SEND, CALL, BARRIER, DELAY, CLEANUP, CALL_UNMASKED,
@@ -52,67 +53,70 @@ INLINE uint32_t call(const uint32_t *operand, uint32_t count) {
   return ((Native)(uintptr_t)operand[0])(ARGUMENT(1), ARGUMENT(2), ARGUMENT(3), ARGUMENT(4), ARGUMENT(5), ARGUMENT(6));
 }
 
-// A step that neither branches nor gives a result. False if it waited in vain.
-INLINE bool perform(uint32_t opcode, const uint32_t *operand) {
-  switch (opcode) {
-  case WRITE8:
-    AT(uint8_t, operand[0]) = (uint8_t)operand[1];
-    return true;
-  case WRITE16:
-    AT(uint16_t, operand[0]) = (uint16_t)operand[1];
-    return true;
-  case WRITE32:
-    AT(uint32_t, operand[0]) = operand[1];
-    return true;
-  case MODIFY:
-    AT(uint32_t, operand[0]) = (AT(uint32_t, operand[0]) & ~operand[1]) | operand[2];
-    return true;
-  case POLL:
-    return poll(operand[0], operand[1], operand[2], operand[3]);
-  case COPY:
-    for (uint32_t index = 0; index < operand[2]; index++)
-      AT(uint32_t, operand[0] + 4 * index) = AT(uint32_t, operand[1] + 4 * index);
-    return true;
-  case SWEEP:
-    for (uint32_t index = 0; index < operand[3]; index++) AT(uint32_t, operand[0]) = operand[1] + operand[2] * index;
-    return true;
-  case AWAIT: return await(operand[0], operand[1], operand[2], operand[3], operand[4]);
-  case SEND:
-    return send(operand);
-  case BARRIER:
-    __asm__ volatile("dsb\n\tisb" ::: "memory");
-    return true;
-  case DELAY:
-    for (uint32_t left = operand[0]; left; left--) __asm__ volatile("");
-    return true;
-  default:
-    return false;
-  }
-}
-
 __attribute__((section(".ramfunc"), noinline)) uint32_t sequenceRun(const uint32_t *words, uint32_t count) {
   uint32_t result = 0, failure = 0, repeats = 0;
-  bool skipping = false;
-  for (uint32_t next = 0; next < count;) {
-    const uint32_t at = next, opcode = words[at] & 0xff, length = words[at] >> 8;
-    const uint32_t *operand = words + at + 1;
-    next += 1 + length;
-    if (opcode == CLEANUP) skipping = false;
-    else if (skipping) continue;
-    else if (opcode == RECEIVE) result = receive(operand);
-    else if (opcode == CALL) result = call(operand, length);
-    else if (opcode == CALL_UNMASKED) {
+  const uint32_t *next = words, *const end = words + count;
+  while (next < end) {
+    const uint32_t head = *next, *operand = next + 1;
+    next = operand + (head >> 8);
+    // A step that has done its work goes on with the next. One that has waited in vain breaks.
+    switch (head & 0xff) {
+    case WRITE8:
+      AT(uint8_t, operand[0]) = (uint8_t)operand[1];
+      continue;
+    case WRITE16:
+      AT(uint16_t, operand[0]) = (uint16_t)operand[1];
+      continue;
+    case WRITE32:
+      AT(uint32_t, operand[0]) = operand[1];
+      continue;
+    case MODIFY:
+      AT(uint32_t, operand[0]) = (AT(uint32_t, operand[0]) & ~operand[1]) | operand[2];
+      continue;
+    case POLL:
+      if (poll(operand[0], operand[1], operand[2], operand[3])) continue;
+      break;
+    case REPEAT:
+      if (poll(operand[0], operand[1], operand[2], 1)) repeats = 0;
+      else if (++repeats < operand[3]) next = operand - 1 - operand[4];
+      else break;
+      continue;
+    case COPY:
+      for (uint32_t index = 0; index < operand[2]; index++)
+        AT(uint32_t, operand[0] + 4 * index) = AT(uint32_t, operand[1] + 4 * index);
+      continue;
+    case SWEEP:
+      for (uint32_t to = operand[0], value = operand[1], step = operand[2], left = operand[3]; left--; value += step)
+        AT(uint32_t, to) = value;
+      continue;
+    case SEND:
+      if (send(operand)) continue;
+      break;
+    case CALL_UNMASKED:
       __asm__ volatile("cpsie i" ::: "memory");
-      result = call(operand, length);
-      __asm__ volatile("cpsid i" ::: "memory");
-    } else if (opcode == REPEAT) {
-      const bool done = poll(operand[0], operand[1], operand[2], 1);
-      repeats++;
-      skipping = !done && repeats >= operand[3];
-      if (done || skipping) repeats = 0;
-      else next = at - operand[4];
-    } else skipping = !perform(opcode, operand);
-    if (skipping && !failure) failure = TIMED_OUT + at;
+      // fall through
+    case CALL:
+      result = call(operand, head >> 8);
+      if ((head & 0xff) == CALL_UNMASKED) __asm__ volatile("cpsid i" ::: "memory");
+      continue;
+    case BARRIER:
+      __asm__ volatile("dsb\n\tisb" ::: "memory");
+      continue;
+    case DELAY:
+      for (uint32_t left = operand[0]; left; left--) __asm__ volatile("");
+      continue;
+    case CLEANUP:
+      continue;
+    case AWAIT:
+      if (await(operand[0], operand[1], operand[2], operand[3], operand[4])) continue;
+      break;
+    case RECEIVE:
+      result = receive(operand);
+      continue;
+    }
+    if (!failure) failure = TIMED_OUT + (operand - 1 - words);
+    repeats = 0;
+    while (next < end && (*next & 0xff) != CLEANUP) next += 1 + (*next >> 8);
   }
   return failure ? failure : result;
 }

@@ -11,7 +11,10 @@ export type Writes = readonly number[];
 
 export interface FlashWiring {
   readonly geometry: FlashGeometry;
-  /** The FCB with which to write, as words of eight hexadecimal digits. The boot header's may be another bootloader's. */
+  /**
+   * The FCB with which to write, since the boot header's may be another bootloader's. Each word that is not 0 is two
+   * hexadecimal digits of its index and those of its value, with spaces between.
+   */
   readonly fcb: string;
   /** The FCB to go back to, if that is another. */
   readonly bootFcb?: string;
@@ -93,8 +96,9 @@ export function writeAll(steps: Sequence, writes: Writes): Sequence {
 
 /** Stores `length` bytes of an FCB, from `offset` on. */
 export function storeFcb(bus: Bus, address: number, fcb: string, offset: number, length: number): void {
-  for (let at = 0; at < length; at += 4) {
-    const digit = 2 * (offset + at);
-    bus.write32(address + at, Number.parseInt(fcb.slice(digit, digit + 8), 16));
+  bus.writeBlock(address, new Uint8Array(length));
+  for (const entry of fcb.split(" ")) {
+    const at = 4 * Number.parseInt(entry.slice(0, 2), 16) - offset;
+    if (at >= 0 && at < length) bus.write32(address + at, Number.parseInt(entry.slice(2), 16));
   }
 }

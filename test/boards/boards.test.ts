@@ -54,7 +54,7 @@ it("puts the flash part's own commands in the boot header, and in what the drive
   const board = changed(evk, { flash: { kind: "quad", size: 0x1000000, commands: { eraseSector: 0xd7 } } });
   const eraseSequence = 0x80 + 5 * 16;
   expect(board.makeBootable(new Uint8Array(8))[eraseSequence]).toBe(0xd7);
-  expect(board.wiring.flash.fcb.slice(2 * eraseSequence, 2 * eraseSequence + 8)).toBe("081804d7");
+  expect(board.wiring.flash.fcb.split(" ")).toContain(`${(eraseSequence / 4).toString(16)}81804d7`);
   expect(board.map.customer).toEqual({ offset: 0x3f0000, size: 0xc10000 });
 });
 

@@ -80,6 +80,7 @@ interface BuildFlags extends RomFlags, EngineFlags, IspFlags {
   readonly encryptedXip?: boolean;
   readonly hashEngine?: boolean;
   readonly bytecode?: boolean;
+  readonly smallSbl?: boolean;
   readonly stack?: number;
   /** From the configuration alone: a simulator's build takes on the limits of SBL's engine. */
   readonly isLikeBytecode?: boolean;
@@ -128,6 +129,8 @@ export function addBuildCommand(program: Command): void {
     .option("--device-key <file>", "SFW takes encrypted updates; if this P-256 key is private, factory.bin gets it")
     .option("--encrypted-xip", "arm: for a part that decrypts its flash; --kek implies it, and PRINCE needs none")
     .option("--bytecode", "arm: a small SFW that runs on SBL's engine")
+    .option("--small-sbl", "arm: an SBL of half the size, which will never run a bytecode-only image")
+    .option("--no-small-sbl", "override the configuration")
     .option("--hash-engine", "arm: hash images on the chip's engine (the default)")
     .option("--no-hash-engine", "arm: hash them in software")
     .option("--stack <kib>", "the stack of SFW's own engine, from 16 to 1024", wholeNumber(16, 1024))
@@ -135,7 +138,7 @@ export function addBuildCommand(program: Command): void {
     .option("--no-bytecode", "override the configuration")
     .option("--no-standalone", "override the configuration")
     .requiredOption("-o, --out <folder>", "where the files go")
-    .option("--isp", "arm: SBL listens for a host at each boot (the default)")
+    .option("--isp", "arm: SBL can listen for a host (the default)")
     .option("--no-isp", "arm: leave ISP out of SBL");
   addEngineOptions(command, false).option(
     "--key-info <file>",
@@ -198,6 +201,7 @@ async function build(flags: BuildFlags): Promise<void> {
       application,
       out,
       bytecode,
+      smallSbl: flags.smallSbl,
       stack,
       standalone,
     };

@@ -85,7 +85,7 @@ function flagsOf({ config, board, cloud, pathOf }: Project, command: string, giv
         ...(given.headerSize === undefined && { headerSize: 0x400, padHeader: true }),
       };
     case "build": {
-      const { target, sources, bytecode, standalone, hashEngine } = config;
+      const { target, sources, bytecode, standalone, smallSbl, hashEngine } = config;
       const isForBoard = (given.target ?? target) === "arm";
       const secrets = {
         ...roots,
@@ -94,7 +94,15 @@ function flagsOf({ config, board, cloud, pathOf }: Project, command: string, giv
         encryptedXip: xip.enabled,
         keyInfo: engine.kek && pathIfAny(xip.keyInfo),
       };
-      const forBoard = isForBoard && { bytecode, standalone, hashEngine, ...isp, ispOnRequest: onRequest, ...secrets };
+      const forBoard = isForBoard && {
+        bytecode,
+        standalone,
+        smallSbl,
+        hashEngine,
+        ...isp,
+        ispOnRequest: onRequest,
+        ...secrets,
+      };
       const files = { app: pathIfAny(config.app), out: pathIfAny(config.out) };
       return {
         ...device,

@@ -151,7 +151,13 @@ async function simulate(flags: SimFlags, command: Command): Promise<void> {
       : createScriptExecutor({ ...bench, bootloader }, nodeSandbox());
   try {
     if (host) printEvent({ event: "isp", port: host.name }, flags.json);
-    const isScripted = command.getOptionValueSource("boots") === "cli" || flags.json || flags.traceFlash || cutPowerAt || host || isOnline;
+    const isScripted =
+      command.getOptionValueSource("boots") === "cli" ||
+      flags.json ||
+      flags.traceFlash ||
+      cutPowerAt ||
+      host ||
+      isOnline;
     const keyboard = isScripted ? undefined : openKeyboard();
     if (keyboard) runInteractively(bench, executor, disks, keyboard, save);
     else runBoots(bench, executor, flags.boots, (event) => printEvent(event, flags.json));

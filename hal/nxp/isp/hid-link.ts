@@ -186,5 +186,18 @@ class UsbHidLink implements HidLink {
 }
 
 export function attachHid(open: (bus: Bus, clock: Clock) => DeviceController): Attach {
-  return (bus, hal) => ({ ...hal, hidLink: new UsbHidLink(bus, hal.clock, open(bus, hal.clock)) });
+  return (bus, hal) => {
+    // As with the UART, nothing is set up before the first use.
+    let link: HidLink | undefined;
+    function opened(): HidLink {
+      link ??= new UsbHidLink(bus, hal.clock, open(bus, hal.clock));
+      return link;
+    }
+    const hidLink: HidLink = {
+      receive: (into, timeoutMs) => opened().receive(into, timeoutMs),
+      send: (report, timeoutMs) => opened().send(report, timeoutMs),
+      close: () => link?.close(),
+    };
+    return { ...hal, hidLink };
+  };
 }

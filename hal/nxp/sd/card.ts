@@ -107,8 +107,9 @@ export class SdCard implements BlockDevice {
     if (!(firstBlock >= 0 && count % 1 === 0 && firstBlock + count <= this.blockCount)) {
       throw new RangeError("a read must cover whole blocks of the card");
     }
-    for (let done = 0; done < count; done += MAX_BLOCKS) {
-      const piece = count > MAX_BLOCKS ? into.subarray(done * BLOCK_SIZE, (done + MAX_BLOCKS) * BLOCK_SIZE) : into;
+    const most = this.#host.maxBlocks ?? MAX_BLOCKS;
+    for (let done = 0; done < count; done += most) {
+      const piece = count > most ? into.subarray(done * BLOCK_SIZE, (done + most) * BLOCK_SIZE) : into;
       this.#readPiece(firstBlock + done, piece);
     }
   }

@@ -2,23 +2,27 @@
 import { hex } from "../../binary.js";
 import type { Hal } from "../../hal.js";
 import type { Bus } from "../bus.js";
+import { POLL } from "../sequence.js";
 
 export const BLOCK_SIZE = 512;
-/** Of the buffer that a controller fills by DMA: the most that one of SDIF's descriptors takes. */
+/** Of the buffer that a controller fills by DMA, unless it says otherwise: the most that one of SDIF's descriptors takes. */
 export const MAX_BLOCKS = 8;
 export const IDENTIFICATION_HZ = 400e3;
 export const DEFAULT_SPEED_HZ = 25e6;
 
 /** A card has 100 ms to start sending a block. */
 const WAIT_LIMIT_MS = 1000;
+/** A millisecond or a few. */
+const QUICK_TURNS = 20_000;
 
 /** The specification's responses. R1 also stands for R6 and R7, which look the same to a controller. */
 export type Response = "none" | "R1" | "R1b" | "R2" | "R3";
 
-export type Timing = Pick<Hal, "clock" | "watchdog">;
+export type Timing = Pick<Hal, "clock" | "watchdog" | "transferLength">;
 
 /** A method that throws names the cause, and leaves the controller ready for the next command. */
 export interface SdHost {
+  readonly maxBlocks?: number;
   /** Undefined if the slot has no switch. */
   isCardPresent(): boolean | undefined;
   setPower(isOn: boolean): void;
@@ -44,16 +48,26 @@ export function stuck(host: SdHost, register: number): never {
   throw new Error(`the card controller is stuck on register ${hex(register)}`);
 }
 
-/** Gives the register once any bit of `mask` differs from `pending`, or undefined if that takes too long. */
+/**
+ * Gives the register once any bit of `mask` differs from `pending`, or undefined if that takes too long.
+ * `success` is the bit that is expected to rise.
+ */
 export function waitForChange(
   bus: Bus,
   timing: Timing,
   address: number,
   mask: number,
   pending: number,
+  success?: number,
 ): number | undefined {
   let value = bus.read32(address);
   if ((value & mask) !== pending) return value;
+  // A sound card is done before the interpreter could read the clock and go to sleep. An error ends this wait late.
+  if (success !== undefined) {
+    bus.run(Uint32Array.of(POLL + 0x400, address, success, success, QUICK_TURNS));
+    value = bus.read32(address);
+    if ((value & mask) !== pending) return value;
+  }
   const end = timing.clock.now() + WAIT_LIMIT_MS;
   // A command has ended by now. Only data is worth a sleep.
   for (value = bus.read32(address); (value & mask) === pending; value = bus.read32(address)) {

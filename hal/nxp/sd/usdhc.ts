@@ -74,6 +74,7 @@ export interface UsdhcWiring {
 }
 
 export class Usdhc implements SdHost {
+  readonly maxBlocks: number;
   readonly #bus: Bus;
   readonly #timing: Timing;
   readonly #wiring: UsdhcWiring;
@@ -86,8 +87,10 @@ export class Usdhc implements SdHost {
     this.#timing = timing;
     this.#wiring = wiring;
     this.#base = wiring.base;
-    this.#buffer = bus.reserve(MAX_BLOCKS * BLOCK_SIZE + 8, 4);
-    this.#descriptor = this.#buffer + MAX_BLOCKS * BLOCK_SIZE;
+    const length = timing.transferLength ?? MAX_BLOCKS * BLOCK_SIZE;
+    this.maxBlocks = length / BLOCK_SIZE;
+    this.#buffer = bus.reserve(length + 8, 4);
+    this.#descriptor = this.#buffer + length;
     bus.write32(this.#descriptor + 4, this.#buffer);
   }
 
@@ -176,7 +179,14 @@ export class Usdhc implements SdHost {
   }
 
   #waitFor(events: number): number | undefined {
-    return waitForChange(this.#bus, this.#timing, this.#base + INT_STATUS, events, 0);
+    return waitForChange(
+      this.#bus,
+      this.#timing,
+      this.#base + INT_STATUS,
+      events,
+      0,
+      events & (COMMAND_COMPLETE | TRANSFER_COMPLETE),
+    );
   }
 
   /** After an R1b, the card holds a data line low for as long as it is busy. */

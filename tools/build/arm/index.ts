@@ -60,6 +60,10 @@ export async function buildArm(options: ArmBuildOptions): Promise<ArmBuild> {
   const { board, out, factory } = options;
   checkOptions(options);
   const edition = options.standalone ? "full" : editionOf(board, options);
+  if (options.smallSbl && edition === "sbl") {
+    const remedy = options.bytecode ? "leave out --bytecode" : `the slots of ${board.name} have room for no other`;
+    throw new UsageError(`a small SBL runs no bytecode-only image: ${remedy}`);
+  }
   if (options.stack && edition === "sbl")
     throw new UsageError("a bytecode-only image has SBL's stack: it cannot set one");
   const application = await bundleApplication(options.application ?? DEMO_APPLICATION, edition);

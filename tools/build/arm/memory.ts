@@ -19,6 +19,8 @@ export interface EngineChoice {
   readonly bytecode?: boolean;
   /** The stack of an SFW's own engine, in KiB. */
   readonly stack?: number;
+  /** SBL keeps only what it uses of the engine, and so runs no bytecode-only image. */
+  readonly smallSbl?: boolean;
 }
 
 export function editionOf({ map }: Board, { bytecode }: EngineChoice): Edition {
@@ -35,8 +37,7 @@ export interface HeapSizes {
   readonly spareKeys: number;
 }
 
-/** For SBL. */
-export const FRUGAL_HEAP: HeapSizes = {
+const FRUGAL_HEAP: HeapSizes = {
   chunkBytes: 16 * KIB,
   moreChunkBytes: 2 * KIB,
   slots: 1024,
@@ -44,6 +45,9 @@ export const FRUGAL_HEAP: HeapSizes = {
   stackSlots: 768,
   spareKeys: 32,
 };
+
+/** The engine grows only when a collection frees nothing, so a heap that starts too small is collected again and again. */
+export const SBL_HEAP: HeapSizes = { ...FRUGAL_HEAP, slots: 2048, moreSlots: 256 };
 
 /** A USB driver that recovers from an error is many generators deep. */
 const SMALL_PART_HEAP: HeapSizes = { ...FRUGAL_HEAP, stackSlots: 1280 };
@@ -85,6 +89,11 @@ export function ownHeap(chip: Chip, needs: StackNeeds, isOnline: boolean, stackK
   if (!isOnline || ramSize(chip) > MEDIUM_RAM) return { ...applicationHeap(chip), stackSlots };
   if (stackKib) return { ...SMALL_PART_HEAP, stackSlots };
   return needs.isRecursive ? { ...SMALL_PART_HEAP, stackSlots: DEEP_STACK_SLOTS.small } : SMALL_PART_HEAP;
+}
+
+/** What an update streams through. The interpreter's work is by the piece. */
+export function transferLength(chip: Chip, isOnline: boolean): number {
+  return (ramSize(chip) > (isOnline ? MEDIUM_RAM : SMALL_RAM) ? 16 : 4) * KIB;
 }
 
 /** For frames, connections and handshakes: see engine/network/lwipopts.h. */

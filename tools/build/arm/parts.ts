@@ -20,10 +20,10 @@ import {
   cStackSize,
   type EngineChoice,
   editionOf,
-  FRUGAL_HEAP,
   initialHeapBytes,
   networkPoolSize,
   ownHeap,
+  SBL_HEAP,
 } from "./memory.js";
 import { linkNativeProgram, type NativeProgram } from "./native-program.js";
 import { compileBootloader, compileCheckup, compileFirmware, loadsKeyContexts } from "./scripts.js";
@@ -31,7 +31,7 @@ import { compileBootloader, compileCheckup, compileFirmware, loadsKeyContexts } 
 export const HEADER_SIZE = 0x400;
 /** For the hash, an RSA-3072 signature, the key's hash and a security counter. */
 const TLV_ROOM = 512;
-/** What SFW takes SBL's engine to be when SBL has no info block. */
+/** What SFW takes SBL's engine to be when SBL has no info block, or is a small one. */
 const NO_ENGINE = "none";
 
 /** The contents of sbl.bin or sfw.bin, and the room that there is for them. */
@@ -142,14 +142,17 @@ export class PartMaker {
     program: Uint8Array,
     address: number,
     application?: BundledApplication,
-    sblHeap = FRUGAL_HEAP,
+    sblHeap = SBL_HEAP,
   ): Promise<Linked> {
     const { board, mode, keys } = this.#product;
     const stack = application && this.#product.stack;
     const language = application?.language ?? SBL_LANGUAGE;
     const { edition } = language;
     const heap = application ? ownHeap(this.#chip, application.needs, isOnline(board, application), stack) : sblHeap;
-    const rom = this.#compiler.preload(program, language);
+    const isSmall = !application && this.#product.smallSbl;
+    // The code of a user's board may list an object's names in ways that the build cannot see.
+    const trim = isSmall ? "built-ins" : application || board.driverFile ? undefined : "names";
+    const rom = this.#compiler.preload(program, language, trim);
     const networkPool = application && isOnline(board, application) ? networkPoolSize(this.#chip) : undefined;
     const native = await linkNativeProgram(this.#toolchain, {
       networkPool,
@@ -157,7 +160,7 @@ export class PartMaker {
       address,
       romAssembly: rom.assembly,
       info: {
-        engine: edition === "sbl" ? ENGINE_NAME : NO_ENGINE,
+        engine: edition === "sbl" && !isSmall ? ENGINE_NAME : NO_ENGINE,
         mode,
         keys,
         target: targetOf(board),

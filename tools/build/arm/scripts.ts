@@ -11,6 +11,7 @@ import { splitSourceMap } from "../analysis/lines.js";
 import { parseScript, survey } from "../analysis/survey.js";
 import type { BundledApplication } from "../application.js";
 import { bundleEntry, type Entry, sourceFeatures } from "../entries.js";
+import { transferLength } from "./memory.js";
 
 function entryOf(
   board: Board,
@@ -33,6 +34,8 @@ function entryOf(
       REVOCATION: board.hasSpareKeys,
       ENCRYPTED_XIP: board.encryptedXip,
       ROM_VERIFY: board.romVerify,
+      // The build has checked it.
+      MAP_CHECK: false,
       NOR_FLASH: !board.flash.ecc,
       HASH_ENGINE:
         features.HASH_ENGINE ?? (board.hashEngine !== false && "hashEngine" in CHIPS[board.chip.name as ChipName]),
@@ -92,6 +95,7 @@ export async function compileFirmware(
   const product = {
     ...entry.product,
     clouds: board.clouds ?? [],
+    transferLength: transferLength(board.chip, isOnline),
     ...(isOnline && { io: withoutEthernetPins(board.wiring) }),
   };
   const firmware = await compiler.compile(
