@@ -6,16 +6,16 @@ import { type InstructionSet, instructions } from "./bytecode.js";
 import { GLOBALS } from "./members.js";
 
 /**
- * names: the program's own names lose their text, where nothing looks for it.
- * built-ins: so do the engine's, and what the program does not name is left out. No other program can run on it then.
+ * names: the program's own names lose their text where nothing looks for it, and methods that nothing calls go.
+ * built-ins: the same for the engine's. No other program can run on it then.
  */
 export type Trim = "names" | "built-ins";
 
 export interface Needs {
   /** Whether code may look a name up by its text, or show it. */
   hasText(name: string, isBuiltIn: boolean): boolean;
-  /** Whether code may reach a built-in's property of this name. */
-  hasProperty(name: string): boolean;
+  /** Whether code may read a property of this name. */
+  hasProperty(name: string, isBuiltIn: boolean): boolean;
   readonly unusedGlobals: readonly string[];
 }
 
@@ -58,13 +58,14 @@ export function needsOf(
     }
     listsNames ||= mnemonic === "FOR_IN" || LISTING.test(`${previous}.${name}`);
     if (name === undefined) continue;
-    named.add(name);
+    if (mnemonic !== "NEW_PROPERTY") named.add(name);
     previous = name;
   }
-  const hasProperty = (name: string): boolean => trim === "names" || named.has(name) || texts.has(name);
+  const hasProperty = (name: string, isBuiltIn: boolean): boolean =>
+    (isBuiltIn && trim === "names") || listsNames || named.has(name) || texts.has(name);
   return {
-    hasText: (name, isBuiltIn) => (isBuiltIn ? hasProperty(name) : listsNames || texts.has(name)),
+    hasText: (name, isBuiltIn) => (isBuiltIn ? hasProperty(name, true) : listsNames || texts.has(name)),
     hasProperty,
-    unusedGlobals: GLOBALS.filter((name) => !hasProperty(name) && !IMPLICIT_GLOBALS.test(name)),
+    unusedGlobals: GLOBALS.filter((name) => !hasProperty(name, true) && !IMPLICIT_GLOBALS.test(name)),
   };
 }

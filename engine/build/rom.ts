@@ -186,9 +186,7 @@ class RomWriter {
   #isUnused({ id, flags, kind }: Slot): boolean {
     const key = this.#keys[id];
     const isProperty = !(flags & INTERNAL) && (kind === "REFERENCE" || kind === "ACCESSOR" || kind === "NUMBER");
-    return (
-      isProperty && id < this.#machine.builtInKeyCount && isName(key) && !this.#needs.hasProperty(this.#nameOf(key))
-    );
+    return isProperty && isName(key) && !this.#needs.hasProperty(this.#nameOf(key), id < this.#machine.builtInKeyCount);
   }
 
   #isRemovedMethod({ kind, first }: Slot): boolean {

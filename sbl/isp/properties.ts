@@ -41,8 +41,11 @@ export function propertyOf(session: Session, tag: number, memoryId: number): num
       return [size];
     case FLASH_SECTOR_SIZE:
       return [sectorSize];
-    case AVAILABLE_COMMANDS:
-      return [Object.keys(session.commands).reduce((mask, command) => mask | (1 << (Number(command) - 1)), 0)];
+    case AVAILABLE_COMMANDS: {
+      let mask = 0;
+      for (let bit = 0; bit < 32; bit++) if (session.commands[bit + 1]) mask |= 1 << bit;
+      return [mask];
+    }
     case VERIFY_WRITES:
       return [Number(flash.verifiesWrites)];
     case MAX_PACKET_SIZE:

@@ -30,6 +30,8 @@ export interface NativeOptions {
   readonly heap: HeapSizes;
   readonly cStackSize: number;
   readonly language: Language;
+  /** It gets the stand-ins of engine/port/small.c. */
+  readonly isSmall?: boolean;
   readonly addons: readonly Addon[];
   /** With this size of its pool, the program has the network. */
   readonly networkPool?: number;
@@ -84,9 +86,21 @@ export async function linkNativeProgram(toolchain: ArmToolchain, options: Native
   ]);
   const script = linkerScript(chip, options.address, options.cStackSize);
   const assembly = `${tables(options)}\n${addonTable(networkPool ? [...addons, "network"] : addons)}\n${options.romAssembly}`;
-  const args = [`-mcpu=${chip.core}`, "-Tprogram.ld", "program.s", ...objects.flat()];
+  const args = [`-mcpu=${chip.core}`, "-Tprogram.ld", "program.s", ...objects.flat(), ...standIns(options)];
   const ownCode = sourcesOf("tools/build/arm/native-program.ts", "engine/build/arm-toolchain.ts");
   return rememberedOnce([script, assembly, ...args, ...ownCode], () => link(toolchain, script, assembly, args));
+}
+
+function standIns({ isSmall, info: { keys } }: NativeOptions): string[] {
+  const has = (type: string): boolean => keys.some((key) => key.type === type);
+  const names = [
+    "fxNumberToString",
+    "fxStringToNumber",
+    "pow",
+    !has("rsa") && "rsaPublic",
+    !has("p256") && "p256Verify",
+  ];
+  return names.flatMap((name) => (isSmall && name ? `-Wl,--wrap=${name}` : []));
 }
 
 async function link(toolchain: ArmToolchain, script: string, assembly: string, args: string[]): Promise<NativeProgram> {

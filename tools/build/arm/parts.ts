@@ -156,6 +156,7 @@ export class PartMaker {
     const networkPool = application && isOnline(board, application) ? networkPoolSize(this.#chip) : undefined;
     const native = await linkNativeProgram(this.#toolchain, {
       networkPool,
+      isSmall,
       chip: this.#chip,
       address,
       romAssembly: rom.assembly,

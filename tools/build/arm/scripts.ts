@@ -7,6 +7,7 @@ import type { BytecodeCompiler } from "../../../engine/build/compile.js";
 import { CHIPS, type ChipName } from "../../../hal/nxp/chips/index.js";
 import type { IspOptions } from "../../../sbl/isp/options.js";
 import { checkLanguage } from "../analysis/check.js";
+import { inlineConstants } from "../analysis/constants.js";
 import { splitSourceMap } from "../analysis/lines.js";
 import { parseScript, survey } from "../analysis/survey.js";
 import type { BundledApplication } from "../application.js";
@@ -109,10 +110,11 @@ export async function compileFirmware(
 /** The code of a user's board is in it, and may use what the engine lacks. */
 async function bundleChecked(entry: Entry, language: Language): Promise<string> {
   const { code, locate } = splitSourceMap(await bundleEntry(entry, { sourcemap: "inline", sourcesContent: false }));
-  const found = survey(parseScript(code, "script"));
+  const program = parseScript(code, "script");
+  const found = survey(program);
   // sfw/runtime uses these only where the one or the other is there.
   for (const name of ["xsbootRunJobs", ...(entry.runtime?.includes("Promise") ? ["Promise"] : [])])
     found.optional.add(name);
   checkLanguage(found, language, locate, false);
-  return code;
+  return inlineConstants(code, program);
 }
