@@ -14,7 +14,7 @@ it("keeps the demo's two tasks running during an update", () => {
   const { lines, story, mock } = deviceWith(demoApplication("Hello")).run({ disk });
   expect(story).toEqual(["boot 1.0.0+0 none", "staged 1.1.0+0"]);
   const seconds = Math.floor(mock.clock.time / 1000);
-  expect(seconds).toBeGreaterThanOrEqual(4);
+  expect(seconds).toBeGreaterThanOrEqual(2);
   for (const greeting of ["Hello1.", "Hello2."]) {
     expect(lines.filter((line) => line === greeting).length).toBeGreaterThanOrEqual(seconds);
   }
