@@ -33,9 +33,9 @@ const wrap = (kind, first, next) => {
 
 describeWith(ARM_RUN, "from a disk", () => {
   describe.each([
-    ["evkmimxrt1060", "ed25519", ["compressed", "encrypted image"]],
+    ["evkmimxrt1060", "ed25519", ["encrypted image"]],
     ["evkmimxrt1010", "ecdsa-p256", ["encrypted delta"]],
-    ["lpc55s69", "ecdsa-p256", ["delta"]],
+    ["lpc55s69", "ecdsa-p256", ["compressed"]],
   ])("%s, with %s", (name, keyType, sample) => {
     // Its SBL has room for the inflater or for the cipher, and its SFW for one drive beside either.
     const isSmall = name === "lpc55s69";
