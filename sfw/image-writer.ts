@@ -8,6 +8,9 @@ export interface ImageWriter {
   write(data: Uint8Array): void;
   /** Writes what is still buffered. Call it also to give an image up. */
   close(): void;
+}
+
+interface SlotWriter extends ImageWriter {
   /** From here on, the slot is as it was. */
   readonly erasedEnd: number;
 }
@@ -23,7 +26,7 @@ export function openSlotWriter(
   onClose: () => void,
   written: number,
   size: number,
-): ImageWriter {
+): SlotWriter {
   const { pageSize } = hal.flash.geometry;
   const page = new Uint8Array(pageSize);
   let buffered = 0;

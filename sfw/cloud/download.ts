@@ -11,7 +11,7 @@ import type { Updater } from "../updater.js";
 import { Failure } from "./failure.js";
 import { FILE_ID_LENGTH, Journal } from "./journal.js";
 import { type OfferedFile, scan } from "./offered-file.js";
-import { placeOfWrapped, unwrapInPlace } from "./unwrapping.js";
+import { openWrappedWriter, placeOfWrapped } from "./unwrapping.js";
 
 /** What the updater or the flash threw, as the end of the update. */
 export function asFailure(error: unknown): Failure {
@@ -59,9 +59,12 @@ export class Download {
         crc = bytes.crc32(piece, crc);
       });
       if (crc !== progress.crc) continue;
+      const header = parseHeader(readBytes(stored, 0, HEADER_LENGTH));
+      // An encrypted file starts as its image does.
+      if (place !== (this.#placeOf(header) ?? 0)) continue;
       this.#crc = crc;
       this.offset = progress.offset;
-      return this.#moveWriter(parseHeader(readBytes(stored, 0, HEADER_LENGTH)));
+      return this.#moveWriter(header);
     }
   }
 
@@ -81,18 +84,6 @@ export class Download {
   flush(): void {
     this.#writer.close();
     this.#writer = this.#updater.openImage(0, this.size);
-  }
-
-  /** Leaves the image at the start of the slot. Other updates are still kept out. */
-  *unwrap(): Task {
-    this.#writer.close();
-    try {
-      yield* unwrapInPlace(this.#device, this.#updater, this.file);
-      this.wrappedAt = undefined;
-      this.isUnwrapped = true;
-    } finally {
-      this.#writer = this.#updater.openImage();
-    }
   }
 
   /** Makes the next download of this file start from its beginning. */
@@ -124,23 +115,30 @@ export class Download {
     return data.subarray(piece.length);
   }
 
+  #placeOf(header: ImageHeader): number | undefined {
+    return isWrapped(header) ? placeOfWrapped(this.#device, this.size) : undefined;
+  }
+
   #moveWriter(header: ImageHeader): void {
-    this.wrappedAt = isWrapped(header) ? placeOfWrapped(this.#device, this.size) : undefined;
+    this.wrappedAt = this.#placeOf(header);
     this.#writer.close();
-    const start = this.wrappedAt ?? 0;
-    this.#writer = this.#updater.openImage(start + this.offset, start + this.size);
+    const plain = this.#updater.openImage(this.wrappedAt === undefined ? this.offset : 0, this.size);
+    this.#writer = plain;
+    if (this.wrappedAt !== undefined)
+      this.#writer = openWrappedWriter(this.#device, this.size, this.offset, plain.close);
   }
 
   #program(data: Uint8Array): void {
     const { bytes, flash } = this.#device.hal;
     const { sectorSize } = flash.geometry;
+    const place = this.wrappedAt ?? 0;
     for (let done = 0; done < data.length; ) {
-      const piece = data.subarray(done, done + sectorSize - (this.offset % sectorSize));
+      const piece = data.subarray(done, done + sectorSize - ((place + this.offset) % sectorSize));
       this.#writer.write(piece);
       this.#crc = bytes.crc32(piece, this.#crc);
       this.offset += piece.length;
       done += piece.length;
-      if (this.offset % sectorSize === 0) this.#journal.append({ offset: this.offset, crc: this.#crc });
+      if ((place + this.offset) % sectorSize === 0) this.#journal.append({ offset: this.offset, crc: this.#crc });
     }
   }
 }

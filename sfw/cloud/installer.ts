@@ -24,7 +24,7 @@ import { asFailure, Download } from "./download.js";
 import { Failure } from "./failure.js";
 import { type OfferedFile, startsWithFile } from "./offered-file.js";
 import { takeUnreported } from "./trial.js";
-import { holdsUnwrapped } from "./unwrapping.js";
+import { holdsUnwrapped, unwrapInPlace } from "./unwrapping.js";
 
 /** The vendor's part. What these throw passes through. */
 export interface Delivery {
@@ -121,7 +121,10 @@ export class Installer {
       download.forget();
       throw new Failure("check", file.mismatch);
     }
-    if (download.wrappedAt !== undefined) yield* download.unwrap();
+    if (download.wrappedAt !== undefined && !download.isUnwrapped) {
+      yield* unwrapInPlace(device, file);
+      download.isUnwrapped = true;
+    }
     const image = readImage(device, this.#idle);
     // A swap leaves padding behind, and the slots could then not tell what became of the file.
     if (!download.isUnwrapped && image.size !== file.size)

@@ -30,8 +30,9 @@ export class Journal {
     this.#hal = hal;
     this.#fileId = fileId;
     this.#stride = ecc ? pageSize : ENTRY.length;
-    // Twice the entries that the file needs, since a power cut can spoil one.
-    const length = Math.ceil((2 * Math.floor(fileSize / sectorSize) * this.#stride) / sectorSize) * sectorSize;
+    // Twice the entries that the file needs, since a power cut can spoil one. A wrapped one ends a page early.
+    const entries = 2 * Math.floor((fileSize + 2 * pageSize) / sectorSize);
+    const length = Math.ceil((entries * this.#stride) / sectorSize) * sectorSize;
     this.#start = this.#next = map.swap.offset;
     this.#end = this.#start + Math.min(length, map.swap.size);
   }

@@ -6,30 +6,48 @@ import { admitImage, imageId, readImage, runningSlot, slotCapacity, slotSource }
 import type { Device } from "../../common/device.js";
 import { keyContextOf } from "../../common/encrypted-image.js";
 import { BUFFER_LENGTH } from "../../common/flash-io.js";
-import { otherSlot } from "../../common/flash-map.js";
+import { otherSlot, slotOffset } from "../../common/flash-map.js";
 import { IMAGE_ID_LENGTH } from "../../common/record.js";
 import { sha256 } from "../../common/signature.js";
 import { type ByteSource, sourceFrom } from "../../hal/byte-source.js";
+import { ERASED } from "../../hal/flash.js";
 import { Refusal } from "../../hal/refusal.js";
 import type { Task } from "../../hal/task.js";
+import { type ImageWriter, openSlotWriter } from "../image-writer.js";
 import { changeNotes, readNotes } from "../notes.js";
 import { unwrap } from "../unwrap/index.js";
-import type { Updater } from "../updater.js";
 import type { OfferedFile } from "./offered-file.js";
 
-/** Where in the idle slot a wrapped file of this size goes. */
-export function placeOfWrapped(device: Device, size: number): number {
-  const room = slotCapacity(device) - size;
-  return room - (room % device.hal.flash.geometry.sectorSize);
+/**
+ * Where in the idle slot a wrapped file of this size goes. It may use the sector of a swap's trailer, without which a
+ * flash with large sectors would have no room, but never the trailer's own page.
+ */
+export function placeOfWrapped({ hal, map }: Device, size: number): number {
+  const { pageSize } = hal.flash.geometry;
+  return Math.max(map.slotSize - pageSize - Math.ceil(size / pageSize) * pageSize, 0);
+}
+
+/** For the file from `offset` on, which is its start or lies at the start of a sector. */
+export function openWrappedWriter(device: Device, size: number, offset: number, onClose: () => void): ImageWriter {
+  const { hal, map } = device;
+  const { pageSize, sectorSize } = hal.flash.geometry;
+  const place = placeOfWrapped(device, size);
+  const gap = (place + offset) % sectorSize;
+  const writer = openSlotWriter(hal, idleOffset(device), map.slotSize, onClose, place + offset - gap, place + size);
+  const blank = new Uint8Array(pageSize).fill(ERASED);
+  for (let done = 0; done < gap; done += pageSize) writer.write(blank);
+  return writer;
 }
 
 /** Turns the file at its place into the image at the slot's start, and notes whose that is. */
-export function* unwrapInPlace(device: Device, updater: Updater, file: OfferedFile): Task {
+export function* unwrapInPlace(device: Device, file: OfferedFile): Task {
+  const { hal } = device;
   const idle = slotSource(device, otherSlot(runningSlot(device)));
   const place = placeOfWrapped(device, file.size);
   const stored = sourceFrom(idle, place);
   // No block may reach into the file.
-  const writer = updater.openImage(0, place - (device.hal.flash.geometry.blockSize ?? 0));
+  const inBlocks = place - (hal.flash.geometry.blockSize ?? 0);
+  const writer = openSlotWriter(hal, idleOffset(device), slotCapacity(device), () => {}, 0, inBlocks);
   const read = (offset: number, into: Uint8Array): void => {
     if (place + offset < writer.erasedEnd) {
       throw new Refusal("image too large to unwrap within the slot: send it plain, or from a disk");
@@ -60,6 +78,10 @@ export function* holdsUnwrapped(device: Device, slot: ByteSource, file: OfferedF
   const isCiphertext = keyContextOf(device, slot, image) !== undefined;
   yield* admitImage(device, slot, image, 0, new Uint8Array(BUFFER_LENGTH), isCiphertext);
   return true;
+}
+
+function idleOffset(device: Device): number {
+  return slotOffset(device.map, otherSlot(runningSlot(device)));
 }
 
 function receiptOf(device: Device, slot: ByteSource, { seal }: OfferedFile): Uint8Array {

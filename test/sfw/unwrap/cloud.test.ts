@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { packImage } from "../../../tools/image/package.js";
-import { boardNamed, FAILING, KEY, makeImage, PASSING, REMAP_BOARD } from "../../support/rig.js";
+import { boardNamed, FAILING, KEY, makeImage, PASSING, REMAP_BOARD, randomBytes } from "../../support/rig.js";
 import { scene, UPDATED, WAYS } from "../cloud/support.js";
 import { encryption, provision, release, WRAPPINGS, wrapped } from "./support.js";
 
@@ -71,10 +71,16 @@ it("refuses a delta for another base from its first bytes, with nothing erased",
   });
 });
 
-it("decrypts an image over its own file, and says when the slot is too small for that", () => {
-  const encrypted = (size) => makeImage("1.1", { application: PASSING, payload: new Uint8Array(size), encryption });
-  expect(offering(encrypted(900_000)).run().story).toEqual(UPDATED);
-  expect(offering(encrypted(0xff000)).run({ boots: 1 }).reasons).toEqual([
-    expect.stringContaining("too large to unwrap"),
-  ]);
+it.each(BOARDS)("unwraps a real firmware's worth over its own file on $name", (board) => {
+  for (const kind of ["compressed", "encrypted image"]) {
+    expect(offering(wrapped(kind, "1.1", FIRST, { size: 760_000 }).file, AWS, board).run().story, kind).toEqual(
+      UPDATED,
+    );
+  }
+});
+
+it("says so when the image catches up with its file", () => {
+  const padded = Buffer.alloc(1_040_000);
+  padded.set(packImage(release("1.1", { size: 100_000 })));
+  expect(offering(padded).run({ boots: 1 }).reasons).toEqual([expect.stringContaining("too large to unwrap")]);
 });

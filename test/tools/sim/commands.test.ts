@@ -16,9 +16,9 @@ function release(version, source, file) {
   expect(run(`sign ${flags} --max-sectors 32 out/sfw.bin ${file}`).status).toBe(0);
 }
 
-function simulate(flags) {
+function simulate(flags, warning = "") {
   const { status, stdout, stderr } = run(`sim ${BOARD} --flash flash.bin --key key.pem --json ${flags}`.trim());
-  expect([status, stderr]).toEqual([0, ""]);
+  expect([status, stderr]).toEqual([0, warning]);
   const events = stdout.trim().split("\n").map(JSON.parse);
   return { events, story: events.flatMap((event) => summaryOf(event) ?? []), lines: events.map(({ text }) => text) };
 }
@@ -33,7 +33,8 @@ beforeAll(() => {
 
 describe("one device, from blank", () => {
   it("reads a missing dump as erased, and writes it", () => {
-    expect(simulate("").events.slice(-2)).toEqual([
+    const warning = "xsboot: there is no flash.bin yet, so the flash starts blank\n";
+    expect(simulate("", warning).events.slice(-2)).toEqual([
       { event: "no-image" },
       { event: "end", flashOps: 0, erasedBytes: 0 },
     ]);
