@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { packImage } from "../../../tools/image/package.js";
-import { boardNamed, FAILING, KEY, makeImage, PASSING, REMAP_BOARD, randomBytes } from "../../support/rig.js";
+import { boardNamed, FAILING, KEY, REMAP_BOARD } from "../../support/rig.js";
 import { scene, UPDATED, WAYS } from "../cloud/support.js";
 import { encryption, provision, release, WRAPPINGS, wrapped } from "./support.js";
 
