@@ -214,7 +214,9 @@ function wireEthernet(
 /** For a build with a network. */
 export function withoutEthernetPins({ io, ethernet }: Wiring): IoWiring {
   const ports = [...io.pinout.ports];
-  for (const pin of ethernet?.pins ?? []) ports[pin >> 5] = (ports[pin >> 5] & ~(1 << (pin & 31))) >>> 0;
+  // The driver keeps the application off the PHY's reset, since on some EVKs that is the LED too.
+  for (const pin of ethernet?.pins ?? [])
+    if (pin !== ethernet?.resetPin) ports[pin >> 5] = (ports[pin >> 5] & ~(1 << (pin & 31))) >>> 0;
   return { ...io, pinout: { ...io.pinout, ports } };
 }
 

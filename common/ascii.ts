@@ -5,9 +5,12 @@ const DECODE_PIECE = 64;
 
 /** What is not ASCII becomes "?". */
 export function encodeText(text: string): Uint8Array {
-  const bytes = new Uint8Array(text.length);
-  for (let index = 0; index < text.length; index++) {
-    const code = text.charCodeAt(index);
+  // Or else the engine would make an object of it, and count its characters, at each turn.
+  const boxed: string = Object(text);
+  const { length } = boxed;
+  const bytes = new Uint8Array(length);
+  for (let index = 0; index < length; index++) {
+    const code = boxed.charCodeAt(index);
     bytes[index] = code < 0x80 ? code : 0x3f;
   }
   return bytes;

@@ -23,7 +23,8 @@ err_t ringsSend(struct netif *netif, struct pbuf *frame);
 typedef struct {
   const char *address, *netmask, *gateway, *dns, *ntp;
 } StackSettings;
-bool stackStart(uintptr_t enet, const uint8_t *mac, const StackSettings *settings);
+bool stackReserve(uintptr_t enet);
+bool stackStart(const uint8_t *mac, const StackSettings *settings);
 void stackSetLink(bool isUp);
 void stackReceive(void);
 void stackPoll(uint32_t nowMs);
@@ -54,6 +55,7 @@ int socketWrite(Socket *socket, const uint8_t *data, size_t size);
 void socketClose(int index);
 
 // tls.c. A result is 0, a count or an error.
+bool tlsReserve(void);
 int randomStart(const uint8_t *seed);
 int tlsOpen(Socket *socket, const char *name, const char *protocol, long long nowSeconds);
 int tlsTrust(Tls *tls, const uint8_t *certificate, size_t size);

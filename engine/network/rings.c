@@ -13,13 +13,13 @@
 
 // A window of TCP and a frame more.
 #define RX_COUNT 5
-#define TX_COUNT 2
+#define TX_COUNT 1
 #define BUFFER_SIZE 1536
 #define ALIGNMENT 64
 #define HEADER_SIZE 14
 #define MAX_FRAME_SIZE 1514
 #define CRC_SIZE 4
-// Longer than two frames take at 10 Mbit/s.
+// Longer than a frame takes at 10 Mbit/s.
 #define TX_PATIENCE 1000000
 
 // OWNED is "empty" in one ring and "ready" in the other. DAMAGED is too long, misaligned, a wrong CRC, overrun or cut.

@@ -47,9 +47,12 @@ static ip4_addr_t addressOf(const char *text) {
   return ip4addr_aton(text, &address) ? address : *IP4_ADDR_ANY4;
 }
 
-bool stackStart(uintptr_t enet, const uint8_t *mac, const StackSettings *settings) {
+bool stackReserve(uintptr_t enet) {
   networkPool = heapClaim(MEM_SIZE + POOL_SLACK, MEM_ALIGNMENT, false);
-  if (!networkPool || !ringsOpen(enet)) return false;
+  return networkPool && ringsOpen(enet);
+}
+
+bool stackStart(const uint8_t *mac, const StackSettings *settings) {
   lwip_init();
   timeServer = strcpy(mem_malloc(strlen(settings->ntp) + 1), settings->ntp);
   const ip4_addr_t address = addressOf(settings->address), netmask = addressOf(settings->netmask);

@@ -1,13 +1,19 @@
 // Mbed TLS over a socket, with its memory, its time and its random numbers.
+#define MBEDTLS_ALLOW_PRIVATE_ACCESS
 #include <limits.h>
 #include <string.h>
 
 #include "mbedtls/ctr_drbg.h"
+#include "mbedtls/platform_util.h"
 #include "network.h"
 #include "platform.h"
 
 #define DATE_FLAGS (MBEDTLS_X509_BADCERT_EXPIRED | MBEDTLS_X509_BADCERT_FUTURE)
 #define MAX_PROTOCOL_LENGTH 32
+// At least what a record's header, nonce and tag add to the buffer.
+#define RECORD_OVERHEAD 64
+// Enough for a broker's acknowledgements.
+#define SMALL_INPUT_SIZE 640
 
 struct Tls {
   mbedtls_ssl_context ssl;
@@ -17,6 +23,7 @@ struct Tls {
   // 0 while the date is not known.
   long long nowSeconds;
   uint32_t verdict;
+  size_t fullInputSize;
   const char *protocols[2];
   char protocol[MAX_PROTOCOL_LENGTH + 1];
 };
@@ -26,16 +33,28 @@ int mbedtls_ssl_flush_output(mbedtls_ssl_context *ssl);
 
 static mbedtls_ctr_drbg_context generator;
 static long long nowSeconds;
+static bool hasRunOut;
 
-// A buffer for incoming records is claimed from the engine, so that only a device with two connections pays for two.
+// A buffer for incoming records is claimed from the engine, so that a device pays only for those that it fills at once.
+// So is what a long chain of certificates needs beyond the pool. The engine gives a freed block to the next such request.
 void *tlsAllocate(size_t count, size_t size) {
   if (!count || size > SIZE_MAX / count) return NULL;
-  return count * size > MBEDTLS_SSL_IN_CONTENT_LEN ? heapAllocateZeroed(count, size) : mem_calloc(1, count * size);
+  void *memory = count * size > MBEDTLS_SSL_IN_CONTENT_LEN ? NULL : mem_calloc(1, count * size);
+  if (!memory) memory = heapAllocateZeroed(count, size);
+  hasRunOut |= !memory;
+  return memory;
 }
 
 void tlsFree(void *memory) {
   if ((uintptr_t)memory - (uintptr_t)networkPool <= MEM_SIZE) mem_free(memory);
   else heapFree(memory);
+}
+
+// Leaves the first such buffer among the engine's free blocks.
+bool tlsReserve(void) {
+  void *buffer = heapAllocate(MBEDTLS_SSL_IN_CONTENT_LEN + RECORD_OVERHEAD);
+  heapFree(buffer);
+  return buffer;
 }
 
 long long tlsTime(long long *unused) { return nowSeconds; }
@@ -74,6 +93,29 @@ static int judge(void *context, mbedtls_x509_crt *certificate, int depth, uint32
   return 0;
 }
 
+// Mbed TLS shrinks the buffer after the handshake, and has no public way to resize it again. Its version is pinned.
+static bool resizeInput(mbedtls_ssl_context *ssl, size_t size) {
+  unsigned char *old = ssl->in_buf, *buffer = tlsAllocate(1, size);
+  if (!buffer) return false;
+  memcpy(buffer, old, SMALL_INPUT_SIZE);
+  unsigned char **pointers[] = {&ssl->in_buf, &ssl->in_ctr, &ssl->in_hdr, &ssl->in_len, &ssl->in_iv, &ssl->in_msg};
+  for (size_t index = 0; index < LWIP_ARRAYSIZE(pointers); index++) *pointers[index] = buffer + (*pointers[index] - old);
+  mbedtls_platform_zeroize(old, ssl->in_buf_len);
+  tlsFree(old);
+  ssl->in_buf_len = size;
+  return true;
+}
+
+// A connection that is between two records gives up its large buffer, which the next allocation then finds.
+static void reclaimInput(void) {
+  for (int index = 0; index < MAX_SOCKETS; index++) {
+    mbedtls_ssl_context *ssl = sockets[index] && sockets[index]->tls ? &sockets[index]->tls->ssl : NULL;
+    if (!ssl || !mbedtls_ssl_is_handshake_over(ssl) || ssl->in_buf_len <= MBEDTLS_SSL_IN_CONTENT_LEN) continue;
+    const bool isIdle = !ssl->in_left && !ssl->in_msglen && !ssl->badmac_seen_or_in_hsfraglen;
+    if (isIdle && resizeInput(ssl, SMALL_INPUT_SIZE)) return;
+  }
+}
+
 int tlsOpen(Socket *socket, const char *name, const char *protocol, long long now) {
   if (strlen(protocol) > MAX_PROTOCOL_LENGTH) return MBEDTLS_ERR_SSL_BAD_INPUT_DATA;
   // Zeros are how Mbed TLS initializes each of these.
@@ -89,7 +131,9 @@ int tlsOpen(Socket *socket, const char *name, const char *protocol, long long no
   mbedtls_ssl_conf_verify(config, judge, tls);
   mbedtls_ssl_conf_rng(config, mbedtls_ctr_drbg_random, &generator);
   if (!error && *protocol) error = mbedtls_ssl_conf_alpn_protocols(config, tls->protocols);
+  reclaimInput();
   if (!error) error = mbedtls_ssl_setup(&tls->ssl, config);
+  tls->fullInputSize = tls->ssl.in_buf_len;
   mbedtls_ssl_set_bio(&tls->ssl, socket, sendBytes, receiveBytes, NULL);
   return error ?: mbedtls_ssl_set_hostname(&tls->ssl, name);
 }
@@ -116,15 +160,22 @@ static void forgetCredentials(Tls *tls) {
 int tlsAdvance(Tls *tls) {
   const bool wasOver = mbedtls_ssl_is_handshake_over(&tls->ssl);
   nowSeconds = tls->nowSeconds;
+  hasRunOut = false;
   const int result = wasOver ? mbedtls_ssl_flush_output(&tls->ssl) : mbedtls_ssl_handshake_step(&tls->ssl);
-  if (result) return mustWait(result) ? 0 : result;
+  // A signature that could not be checked for want of memory is reported as a bad one.
+  if (result) return mustWait(result) ? 0 : hasRunOut ? NO_MEMORY : result;
   if (!wasOver && mbedtls_ssl_is_handshake_over(&tls->ssl)) forgetCredentials(tls);
   return !wasOver;
 }
 
 int tlsRead(Tls *tls, uint8_t *into, size_t size) {
   if (!size || !mbedtls_ssl_is_handshake_over(&tls->ssl)) return 0;
-  const int count = mbedtls_ssl_read(&tls->ssl, into, size);
+  int count = mbedtls_ssl_read(&tls->ssl, into, size);
+  // Only the header of a record that does not fit has been read, so it can wait until there is a buffer.
+  if (count == MBEDTLS_ERR_SSL_BAD_INPUT_DATA && tls->ssl.in_buf_len < tls->fullInputSize) {
+    reclaimInput();
+    count = resizeInput(&tls->ssl, tls->fullInputSize) ? mbedtls_ssl_read(&tls->ssl, into, size) : MBEDTLS_ERR_SSL_WANT_READ;
+  }
   if (count == 0 || count == MBEDTLS_ERR_SSL_PEER_CLOSE_NOTIFY) return END_OF_STREAM;
   return mustWait(count) ? 0 : count;
 }
@@ -143,7 +194,7 @@ bool tlsIsReady(Tls *tls) { return mbedtls_ssl_is_handshake_over(&tls->ssl); }
 uint32_t tlsVerdict(Tls *tls) { return tls->verdict; }
 
 void tlsClose(Tls *tls) {
-  if (tls->ssl.MBEDTLS_PRIVATE(conf)) mbedtls_ssl_close_notify(&tls->ssl);
+  if (tls->ssl.conf) mbedtls_ssl_close_notify(&tls->ssl);
   mbedtls_ssl_free(&tls->ssl);
   mbedtls_ssl_config_free(&tls->config);
   forgetCredentials(tls);

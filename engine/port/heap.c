@@ -28,6 +28,12 @@ void heapOpen(const HeapRegion *from, size_t count) {
   }
 }
 
+size_t heapRoom(void) {
+  size_t total = 0;
+  for (size_t index = 0; index < regionCount; index++) total += room(regions + index);
+  return total;
+}
+
 static void *claimTop(HeapRegion *region, size_t size, size_t alignment, bool dma) {
   const uintptr_t address = (region->end - size) & -alignment;
   if (size > room(region) || address < region->start || (dma && !region->dma)) return NULL;

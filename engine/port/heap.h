@@ -17,5 +17,7 @@ typedef struct {
 extern uint32_t heapClaimed;
 
 void heapOpen(const HeapRegion *regions, size_t count);
+// What is unclaimed, in all regions together.
+size_t heapRoom(void);
 // Null if there is no room. `alignment` is a power of two.
 void *heapClaim(size_t size, size_t alignment, bool dma);

@@ -1,4 +1,5 @@
-// Fetches a file as blocks over MQTT. They may come in any order, twice or never; the flash gets them in order.
+// Fetches a file as blocks over MQTT. They may come in any order, twice or never. One that comes before its turn is
+// asked for again, since keeping it would take RAM that the application may need.
 import { Refusal } from "../../hal/refusal.js";
 import type { Task } from "../../hal/task.js";
 import type { Download } from "./download.js";
@@ -7,20 +8,19 @@ import type { Message } from "./mqtt.js";
 import type { Session } from "./session.js";
 import { POLL_MS } from "./waiting.js";
 
-const FIRST_PATIENCE_MS = 1000;
+/** Each block costs the interpreter as much as 3 KiB cost TLS, so they are as large as RAM allows. */
+export const BLOCK_SIZE = 8192;
+const FIRST_PATIENCE_MS = 2000;
 const MAX_PATIENCE_MS = 10_000;
 /** Together they outlast the keep-alive, so that a dead connection is not taken for a failed download. */
 const MAX_SILENT_REQUESTS = 12;
-/** They cost RAM, and one that is dropped is only asked for again. */
-const MAX_EARLY_BLOCKS = 3;
 
 /** The vendor's part. */
 export interface Stream {
   readonly replyTopics: readonly string[];
   /** Calls `accept`, or sets `refusal`. */
   take(message: Message): void;
-  /** Asks for the blocks whose bits are set, counted from `first`. */
-  request(first: number, bitmap: number): Task;
+  request(first: number, count: number): Task;
   /** Lets messages arrive. */
   pause(sleepMs: number): Task;
 }
@@ -29,41 +29,28 @@ export class BlockTransfer {
   /** Set it when the server has refused a request for good. */
   refusal: string | undefined;
   readonly #download: Download;
-  readonly #blockSize: number;
   readonly #windowBlocks: number;
-  /** Blocks that came before their turn. */
-  readonly #early: { readonly block: number; readonly data: Uint8Array }[] = [];
   /** The first block that is not in the flash, and the one after the last that was asked for. */
   #first: number;
   #end = 0;
-  #taken = 0;
+  /** Whether that last one has come, after which no other is waited for. */
+  #hasLast = false;
 
-  /** At most 8 blocks are asked for at a time. */
-  constructor(download: Download, blockSize: number, windowBlocks: number) {
+  constructor(download: Download, windowBlocks: number) {
     this.#download = download;
-    this.#blockSize = blockSize;
     this.#windowBlocks = windowBlocks;
-    this.#first = Math.floor(download.offset / blockSize);
+    this.#first = Math.floor(download.offset / BLOCK_SIZE);
   }
 
-  /** Writes the block whose turn it is, keeps a few of those after it, and ignores any other. */
+  /** Writes the block whose turn it is, and ignores any other. */
   accept(block: number, data: Uint8Array): void {
-    const early = this.#early;
-    if (!Number.isInteger(block) || block < this.#first || block >= this.#end) return;
-    if (data.length === 0 || data.length !== this.lengthOf(block)) return;
-    if (block > this.#first) {
-      if (early.length === MAX_EARLY_BLOCKS || early.some((kept) => kept.block === block)) return;
-      const copy = new Uint8Array(data.length);
-      copy.set(data);
-      early.push({ block, data: copy });
-    } else this.#download.write(this.#first++ * this.#blockSize, data);
-    this.#taken++;
-    const index = early.findIndex((kept) => kept.block === this.#first);
-    if (index >= 0) this.accept(this.#first, early.splice(index, 1)[0].data);
+    if (block >= this.#end || data.length !== this.lengthOf(block)) return;
+    if (block === this.#first) this.#download.write(this.#first++ * BLOCK_SIZE, data);
+    if (block === this.#end - 1) this.#hasLast = true;
   }
 
   lengthOf(block: number): number {
-    return Math.min(this.#blockSize, this.#download.size - block * this.#blockSize);
+    return Math.min(BLOCK_SIZE, this.#download.size - block * BLOCK_SIZE);
   }
 
   *run(session: Session, stream: Stream): Task {
@@ -83,26 +70,26 @@ export class BlockTransfer {
       yield* this.#fetch(session, stream);
     } finally {
       mqtt.onMessage = others;
+      mqtt.releaseBuffer();
     }
   }
 
   *#fetch({ hal: { clock } }: Session, { request, pause }: Stream): Task {
-    const blockCount = Math.ceil(this.#download.size / this.#blockSize);
+    const blockCount = Math.ceil(this.#download.size / BLOCK_SIZE);
     for (let silent = 0; this.#first < blockCount; ) {
       const first = this.#first;
-      const before = this.#taken;
       const patience = Math.min(FIRST_PATIENCE_MS * 2 ** silent, MAX_PATIENCE_MS);
-      this.#end = Math.min(first + this.#windowBlocks, blockCount);
-      let bitmap = (1 << (this.#end - first)) - 1;
-      for (const { block } of this.#early) bitmap &= ~(1 << (block - first));
-      yield* request(first, bitmap);
-      for (let deadline = clock.now() + patience; this.#first < this.#end && clock.now() < deadline; ) {
-        const seen = this.#taken;
+      // After a miss the first block is asked for alone, so that no order of answers can keep it out.
+      this.#end = Math.min(first + (silent > 0 ? 1 : this.#windowBlocks), blockCount);
+      this.#hasLast = false;
+      yield* request(first, this.#end - first);
+      for (let deadline = clock.now() + patience; !this.#hasLast && clock.now() < deadline; ) {
+        const seen = this.#first;
         yield* pause(POLL_MS);
         if (this.refusal !== undefined) throw new Failure("download", this.refusal);
-        if (this.#taken !== seen) deadline = clock.now() + FIRST_PATIENCE_MS;
+        if (this.#first !== seen) deadline = clock.now() + patience;
       }
-      silent = this.#taken === before ? silent + 1 : 0;
+      silent = this.#first === first ? silent + 1 : 0;
       if (silent === MAX_SILENT_REQUESTS)
         throw new Failure("download", `no block came for ${silent} requests in a row`);
     }

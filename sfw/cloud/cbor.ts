@@ -34,42 +34,63 @@ export function encodeCborMap(map: Readonly<Record<string, CborValue>>): Uint8Ar
   return concatenate(parts);
 }
 
-/** Byte strings share `bytes`. Entries whose value is null, a boolean or a float are left out. */
-export function decodeCborMap(bytes: Uint8Array): Map<string, CborValue> {
-  let offset = 0;
+/** It runs for each block of a file, so it makes few objects. */
+class Reader {
+  offset = 0;
+  /** Of the item whose head was read last. */
+  major = 0;
+  readonly #bytes: Uint8Array;
 
-  function take(length: number): Uint8Array {
-    if (length > bytes.length - offset) throw new Refusal("the CBOR message is cut short");
-    offset += length;
-    return bytes.subarray(offset - length, offset);
+  constructor(bytes: Uint8Array) {
+    this.#bytes = bytes;
   }
 
-  function readHead(): [major: number, argument: number] {
-    const first = take(1)[0];
+  /** Gives the head's argument. */
+  readHead(): number {
+    const bytes = this.#bytes;
+    const first = bytes[this.#skip(1)];
     const extra = first & 31;
+    this.major = first >> 5;
+    if (extra < 24) return extra;
     if (extra > 27) throw new Refusal("the CBOR message has an item of no stated length");
-    return [first >> 5, extra < 24 ? extra : take(1 << (extra - 24)).reduce((sum, byte) => sum * 256 + byte, 0)];
+    let argument = 0;
+    for (let at = this.#skip(1 << (extra - 24)); at < this.offset; at++) argument = argument * 256 + bytes[at];
+    return argument;
   }
 
-  function readItem(): CborValue | undefined {
-    const [major, argument] = readHead();
+  readItem(): CborValue | undefined {
+    const argument = this.readHead();
+    const { major } = this;
     if (major === UNSIGNED) return argument;
     if (major === NEGATIVE) return -1 - argument;
-    if (major === BYTES) return take(argument);
-    if (major === TEXT) return decodeText(take(argument));
     if (major === SIMPLE) return undefined;
-    throw new Refusal("the CBOR message is nested");
+    if (major !== BYTES && major !== TEXT) throw new Refusal("the CBOR message is nested");
+    const start = this.#skip(argument);
+    if (major === TEXT && argument === 1) return String.fromCharCode(this.#bytes[start]);
+    const content = this.#bytes.subarray(start, this.offset);
+    return major === TEXT ? decodeText(content) : content;
   }
 
+  /** Gives where these bytes start. */
+  #skip(length: number): number {
+    if (length > this.#bytes.length - this.offset) throw new Refusal("the CBOR message is cut short");
+    this.offset += length;
+    return this.offset - length;
+  }
+}
+
+/** Byte strings share `bytes`. Entries whose value is null, a boolean or a float are left out. */
+export function decodeCborMap(bytes: Uint8Array): Map<string, CborValue> {
+  const reader = new Reader(bytes);
   const isIndefinite = bytes[0] === INDEFINITE_MAP;
-  if (isIndefinite) offset++;
-  const [major, count] = isIndefinite ? [MAP, Infinity] : readHead();
-  if (major !== MAP) throw new Refusal("the CBOR message is not a map");
+  if (isIndefinite) reader.offset++;
+  const count = isIndefinite ? Infinity : reader.readHead();
+  if (!isIndefinite && reader.major !== MAP) throw new Refusal("the CBOR message is not a map");
   const map = new Map<string, CborValue>();
-  for (let index = 0; index < count && !(isIndefinite && bytes[offset] === BREAK); index++) {
+  for (let index = 0; index < count && !(isIndefinite && bytes[reader.offset] === BREAK); index++) {
     if (index === MAX_ENTRIES) throw new Refusal(`the CBOR message has more than ${MAX_ENTRIES} entries`);
-    const key = readItem();
-    const value = readItem();
+    const key = reader.readItem();
+    const value = reader.readItem();
     if (typeof key === "string" && value !== undefined) map.set(key, value);
   }
   return map;

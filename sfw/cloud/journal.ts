@@ -1,4 +1,4 @@
-// How far a download has come, one entry for each sector of the slot. It lies at the start of the swap area, which is
+// How far a download has come, one entry for each 16 KiB or sector. It lies at the start of the swap area, which is
 // free whenever an update may be written. An entry's body:  0 the file's id   12 offset   16 CRC-32 up to that offset
 
 import type { Device } from "../../common/device.js";
@@ -10,6 +10,8 @@ import { type RecordKind, readSealed, writeSealed } from "../sealed-record.js";
 
 export const FILE_ID_LENGTH = 12;
 const ENTRY: RecordKind = Object.freeze({ magic: 0x44425358, length: 32 }); // "XSBD"
+/** An entry costs as many instructions as 700 bytes of TLS. */
+const STEP = 0x4000;
 
 export interface Progress {
   readonly offset: number;
@@ -31,7 +33,7 @@ export class Journal {
     this.#fileId = fileId;
     this.#stride = ecc ? pageSize : ENTRY.length;
     // Twice the entries that the file needs, since a power cut can spoil one. A wrapped one ends a page early.
-    const entries = 2 * Math.floor((fileSize + 2 * pageSize) / sectorSize);
+    const entries = 2 * Math.floor((fileSize + 2 * pageSize) / Math.max(sectorSize, STEP));
     const length = Math.ceil((entries * this.#stride) / sectorSize) * sectorSize;
     this.#start = this.#next = map.swap.offset;
     this.#end = this.#start + Math.min(length, map.swap.size);
@@ -59,7 +61,9 @@ export class Journal {
     });
   }
 
+  /** Call it at the end of each sector. */
   append({ offset, crc }: Progress): void {
+    if (offset % STEP >= this.#hal.flash.geometry.sectorSize) return;
     if (this.#next === this.#end) this.clear();
     despiteWear(() =>
       writeSealed(this.#hal, this.#next, ENTRY, (body) => {

@@ -2,7 +2,7 @@
 
 import { type Connection, END_OF_STREAM } from "../../hal/network.js";
 import { Refusal } from "../../hal/refusal.js";
-import { concatenate, encodeText } from "./text.js";
+import { concatenate, encodeText, totalLength } from "./text.js";
 
 export const CONNECT = 0x10;
 export const CONNACK = 0x20;
@@ -14,8 +14,9 @@ export const PINGREQ = 0xc0;
 export const PINGRESP = 0xd0;
 
 /** Of a packet's body, this much is kept. It holds a block of a file, or a job with a presigned URL. */
-export const MAX_KEPT_LENGTH = 8192;
+export const MAX_KEPT_LENGTH = 8704;
 const BODY_SLACK = 64;
+const SKIP_LENGTH = 256;
 /** Twice the largest message that either vendor sends. More than that is not worth skipping. */
 const MAX_PACKET_LENGTH = 512 * 1024;
 
@@ -38,20 +39,22 @@ export function prefixedText(text: string): Uint8Array {
 
 export function encodePacket(first: number, parts: readonly ArrayLike<number>[]): Uint8Array {
   const header = [first];
-  let rest = parts.reduce((length, part) => length + part.length, 0);
+  let rest = totalLength(parts);
   for (; rest > 127; rest >>= 7) header.push((rest & 127) | 128);
   header.push(rest);
-  return concatenate([header, ...parts]);
+  return concatenate([header as ArrayLike<number>].concat(parts));
 }
 
 /** Puts packets together from whatever pieces the connection gives. */
 export class PacketReader {
   readonly #connection: Connection;
-  /** It grows to the longest packet so far. */
+  /** It grows to the longest packet so far, until it is released. */
   #body = new Uint8Array(0);
-  readonly #spare = new Uint8Array(256);
-  #header: number[] = [];
-  #length: number | undefined;
+  readonly #byte = new Uint8Array(1);
+  #first = 0;
+  #headerLength = 0;
+  #isInBody = false;
+  #length = 0;
   #received = 0;
 
   constructor(connection: Connection) {
@@ -60,28 +63,41 @@ export class PacketReader {
 
   /** Undefined while no whole packet has arrived. */
   next(): Packet | undefined {
-    while (this.#length === undefined) {
-      if (this.#read(this.#spare.subarray(0, 1)) === 0) return undefined;
-      const count = this.#header.push(this.#spare[0]);
-      if (count > 1 && this.#spare[0] < 128) {
-        this.#length = this.#header.slice(1).reduceRight((length, digit) => length * 128 + (digit & 127), 0);
-      } else if (count === 5) throw new Refusal("the broker sent a malformed MQTT packet");
+    while (!this.#isInBody) {
+      if (this.#read(this.#byte) === 0) return undefined;
+      this.#takeHeader(this.#byte[0]);
     }
+    const length = this.#length;
+    while (this.#received < length) {
+      const room =
+        this.#received < MAX_KEPT_LENGTH
+          ? this.#body.subarray(this.#received, length)
+          : new Uint8Array(Math.min(length - this.#received, SKIP_LENGTH));
+      const count = this.#read(room);
+      if (count === 0) return undefined;
+      this.#received += count;
+    }
+    this.#isInBody = false;
+    this.#headerLength = this.#length = this.#received = 0;
+    return { first: this.#first, body: this.#body.subarray(0, length), isCut: length > MAX_KEPT_LENGTH };
+  }
+
+  /** Frees the room that long packets have taken, unless one is half read. */
+  release(): void {
+    if (!this.#isInBody) this.#body = new Uint8Array(0);
+  }
+
+  #takeHeader(byte: number): void {
+    const index = this.#headerLength++;
+    if (index === 0) this.#first = byte;
+    else this.#length |= (byte & 127) << (7 * (index - 1));
+    if (index === 4 && byte > 127) throw new Refusal("the broker sent a malformed MQTT packet");
+    if (index === 0 || byte > 127) return;
     const length = this.#length;
     if (length > MAX_PACKET_LENGTH) throw new Refusal(`the broker sent a packet of over ${MAX_PACKET_LENGTH} bytes`);
     const kept = Math.min(length, MAX_KEPT_LENGTH);
     if (this.#body.length < kept) this.#body = new Uint8Array(Math.min(kept + BODY_SLACK, MAX_KEPT_LENGTH));
-    while (this.#received < length) {
-      const room = this.#received < MAX_KEPT_LENGTH ? this.#body.subarray(this.#received) : this.#spare;
-      const count = this.#read(room.subarray(0, length - this.#received));
-      if (count === 0) return undefined;
-      this.#received += count;
-    }
-    const [first] = this.#header;
-    this.#header = [];
-    this.#length = undefined;
-    this.#received = 0;
-    return { first, body: this.#body.subarray(0, length), isCut: length > MAX_KEPT_LENGTH };
+    this.#isInBody = true;
   }
 
   #read(into: Uint8Array): number {

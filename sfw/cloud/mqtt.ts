@@ -58,6 +58,8 @@ export class MqttClient {
   readonly #connection: Connection;
   readonly #reader: PacketReader;
   #lastId = 0;
+  /** A download asks on one topic again and again. */
+  #lastTopic: { readonly text: string; readonly bytes: Uint8Array } | undefined;
   /** The acknowledgement that is due, and then its return codes. */
   #awaited: number | undefined;
   #codes: number[] = [];
@@ -87,8 +89,10 @@ export class MqttClient {
 
   /** With QoS 1, it returns once the broker has the message. */
   *publish(topic: string, payload: Uint8Array, qos: 0 | 1): Task {
-    if (qos === 0) yield* this.#send(PUBLISH, [prefixedText(topic), payload]);
-    else yield* this.#exchange(PUBLISH | (qos << 1), [prefixedText(topic), this.#nextId(), payload], PUBACK);
+    if (topic !== this.#lastTopic?.text) this.#lastTopic = { text: topic, bytes: prefixedText(topic) };
+    const name = this.#lastTopic.bytes;
+    if (qos === 0) yield* this.#send(PUBLISH, [name, payload]);
+    else yield* this.#exchange(PUBLISH | (qos << 1), [name, this.#nextId(), payload], PUBACK);
   }
 
   /** Handles one packet, or else sleeps for `sleepMs`. It also keeps the session alive. */
@@ -98,7 +102,8 @@ export class MqttClient {
     if (packet) {
       this.#heardAt = now;
       this.#pingedAt = undefined;
-      yield* this.#handle(packet);
+      const id = this.#handle(packet);
+      if (id) yield* this.#send(PUBACK, [id]);
     }
     if (this.#pingedAt !== undefined) {
       if (now - this.#pingedAt > ANSWER_MS) throw new Error("the broker stopped answering");
@@ -113,6 +118,11 @@ export class MqttClient {
   *pollUntil(isDone: () => boolean, limitMs: number): Task<boolean> {
     for (const deadline = this.#clock.now() + limitMs; !isDone() && this.#clock.now() < deadline; ) yield* this.poll();
     return isDone();
+  }
+
+  /** Call it once no more long messages are expected. */
+  releaseBuffer(): void {
+    this.#reader.release();
   }
 
   #nextId(): number[] {
@@ -133,18 +143,20 @@ export class MqttClient {
     return this.#codes;
   }
 
-  *#handle({ first, body, isCut }: Packet): Task {
+  /** Gives the id of a message that is to be acknowledged. */
+  #handle({ first, body, isCut }: Packet): Uint8Array | undefined {
     const number = (body[0] << 8) | body[1];
     const qos = (first >> 1) & 3;
     const payloadOffset = 2 + number + 2 * qos;
     if ((first & 0xf0) === PUBLISH && qos < 2 && payloadOffset <= body.length) {
       const topic = decodeText(body.subarray(2, 2 + number));
       this.onMessage?.({ topic, payload: body.subarray(payloadOffset), isCut });
-      if (qos === 1) yield* this.#send(PUBACK, [body.subarray(payloadOffset - 2, payloadOffset)]);
+      if (qos === 1) return body.subarray(payloadOffset - 2, payloadOffset);
     } else if (first === this.#awaited && body.length >= 2 && (first === CONNACK || number === this.#lastId)) {
       this.#awaited = undefined;
       this.#codes = Array.from(body.subarray(0, 16));
     } else if (first !== PINGRESP && first !== PUBACK) throw new Refusal("the broker sent a malformed MQTT packet");
+    return undefined;
   }
 }
 

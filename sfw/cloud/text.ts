@@ -56,13 +56,15 @@ export function isCount(value: unknown): value is number {
   return Number.isSafeInteger(value) && (value as number) >= 0;
 }
 
+function countOf(mark: string, text: string): number {
+  let count = 0;
+  for (let index = text.indexOf(mark); index >= 0; index = text.indexOf(mark, index + 1)) count++;
+  return count;
+}
+
 export function parseJson(bytes: Uint8Array): Fields {
   const text = decodeText(bytes);
-  let containers = 0;
-  for (const opener of "[{") {
-    for (let index = text.indexOf(opener); index >= 0; index = text.indexOf(opener, index + 1)) containers++;
-  }
-  if (containers > MAX_JSON_CONTAINERS) {
+  if (countOf("[", text) + countOf("{", text) > MAX_JSON_CONTAINERS) {
     throw new Refusal(`the message has more than ${MAX_JSON_CONTAINERS} objects and arrays`);
   }
   try {
@@ -77,12 +79,15 @@ export function encodeJson(value: object): Uint8Array {
   return encodeText(JSON.stringify(value));
 }
 
+export function totalLength(parts: readonly ArrayLike<number>[]): number {
+  let length = 0;
+  for (let index = 0; index < parts.length; index++) length += parts[index].length;
+  return length;
+}
+
 export function concatenate(parts: readonly ArrayLike<number>[]): Uint8Array {
-  const whole = new Uint8Array(parts.reduce((length, part) => length + part.length, 0));
-  let offset = 0;
-  for (const part of parts) {
-    whole.set(part, offset);
-    offset += part.length;
-  }
+  const whole = new Uint8Array(totalLength(parts));
+  for (let index = 0, offset = 0; index < parts.length; offset += parts[index++].length)
+    whole.set(parts[index], offset);
   return whole;
 }

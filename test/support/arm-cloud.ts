@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { BlockingWorker } from "../../hal/node/blocking-worker.js";
 import { openCloudFolder, writeSettings } from "../../tools/cloud/folder.js";
-import { createIdentity } from "../../tools/cloud/identity.js";
+import { createIdentity, LOOPBACK } from "../../tools/cloud/identity.js";
 import { cloudProvisions, provisioningSegment } from "../../tools/cloud/provisions.js";
 import { isOver } from "../../tools/cloud/service.js";
 import { loadCloudAccess } from "../../tools/cloud/settings.js";
@@ -30,6 +30,8 @@ export function slirp() {
 
 /** Whether to run every case, and not only CI's sample. */
 export const IS_WHOLE = process.env.XSBOOT_TEST_ALL === "1";
+/** The router's address, and QEMU's, which stands for this computer's loopback. */
+export const GATEWAY = "10.0.2.2";
 export const UPDATED = ["boot 1.0.0+0 none", "staged 1.1.0+0", "boot 1.1.0+0 test", "confirmed"];
 /** What the device prints once it has told its cloud all that there is to tell. */
 export const AT_REST = /waiting for (a job|an upgrade)/;
@@ -48,7 +50,7 @@ export function callServers(name, ...args) {
 }
 
 export function usualIdentity() {
-  identity ??= createIdentity();
+  identity ??= createIdentity([LOOPBACK, GATEWAY]);
   return identity;
 }
 
@@ -63,10 +65,10 @@ export async function accessOf(vendor, identity, port) {
   }
 }
 
-/** `changes` replace parts of the usual identity. */
-export async function startCloud(vendor, changes = {}) {
+/** `changes` replace parts of the usual identity. `ciphers` are OpenSSL's names of the only ones that it takes. */
+export async function startCloud(vendor, changes = {}, ciphers = undefined) {
   const identity = { ...(await usualIdentity()), ...changes };
-  const port = callServers("startCloud", vendor, identity);
+  const port = callServers("startCloud", vendor, identity, ciphers);
   return {
     access: await accessOf(vendor, identity, port),
     /** `protocol` is "mqtt" or "https". */
@@ -74,18 +76,21 @@ export async function startCloud(vendor, changes = {}) {
     cancel: () => callServers("cancel", port),
     /** The events that ended a job or an upgrade, since the last call. */
     outcomes: () => callServers("takeEvents", port).filter(isOver),
+    /** Drops the connections, and forgets what it has offered. */
+    restart: () => callServers("restart", port),
     close: () => callServers("stop", port),
   };
 }
 
 const ENOUGH = Symbol("the run has shown what it was for");
 /** Of virtual time. A device that never prints the awaited line may well try for ever. */
-const LIMIT_MS = 15 * 60_000;
+const LIMIT_MS = 5 * 60_000;
+const QUIET_MS = 1000;
 
 /**
  * A device with the factory image, these credentials and the `extra` entries in its provisioning record. In its `run`,
  * `wire(router, mock)` may give another cable, `date` is what NTP tells, and the run ends early at the first line or
- * step of the story that matches `until`.
+ * step of the story that matches `until`. With `leapMs`, time passes in such leaps while the network is quiet.
  */
 export function onlineDevice(firmware, access, extra = []) {
   const { board } = firmware;
@@ -94,7 +99,7 @@ export function onlineDevice(firmware, access, extra = []) {
     const { address, bytes } = provisioningSegment(board, [...cloudProvisions(access), ...extra]);
     rig.array.load(address - board.flash.base, bytes);
   }
-  function run({ boots = 1, wire, date, cut, until, onEvent, cpu, waitMs, limitMs = LIMIT_MS } = {}) {
+  function run({ boots = 1, wire, date, cut, until, onEvent, onIdle, cpu, waitMs, leapMs, limitMs = LIMIT_MS } = {}) {
     const bench = createBench(board, rig);
     const { mock } = bench;
     mock.flash.powerCut = cut;
@@ -106,6 +111,11 @@ export function onlineDevice(firmware, access, extra = []) {
       boot: (isIdle) =>
         boot(() => {
           if (mock.clock.time > limitMs) throw new Error(`the run does not end:\n${lines.slice(-30).join("\n")}`);
+          onIdle?.(router);
+          if (leapMs && mock.clock.time - router.activeAt > QUIET_MS) {
+            router.wait(10);
+            mock.clock.sleep(leapMs);
+          }
           return isIdle() && !until;
         }),
     };

@@ -78,14 +78,14 @@ async function issue(subject: Party, issuer: Party, extensions: pki.Extension[])
 }
 
 /** The authority's own key is thrown away, so that it can never vouch for anything else. */
-export async function createIdentity(): Promise<Identity> {
+export async function createIdentity(addresses = [LOOPBACK]): Promise<Identity> {
   const deviceName = "xsboot-device";
   const root = rsaParty("xsboot local cloud");
   const signer = { name: "xsboot local code signer", ...generateKeyPairSync("ec", { namedCurve: "P-256" }) };
-  const address = new OctetString({ valueHex: Uint8Array.from(LOOPBACK.split("."), Number) });
+  const bytesOf = (address: string) => new OctetString({ valueHex: Uint8Array.from(address.split("."), Number) });
   const altNames = [
     new pki.GeneralName({ type: DNS_NAME, value: LOCAL_HOST }),
-    new pki.GeneralName({ type: IP_ADDRESS, value: address }),
+    ...addresses.map((address) => new pki.GeneralName({ type: IP_ADDRESS, value: bytesOf(address) })),
   ];
   const names = extension(pki.id_SubjectAltName, new pki.AltName({ altNames }).toSchema());
   return {

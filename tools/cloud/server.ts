@@ -15,6 +15,9 @@ import { FileStore } from "./file-store.js";
 import { type Identity, LOCAL_HOST, LOOPBACK } from "./identity.js";
 import type { CloudEvent, Service, ServiceHost } from "./service.js";
 
+/** An emulated board is long at work on a range that the store has sent in no time. */
+const KEEP_ALIVE_MS = 300_000;
+
 export interface CloudOptions {
   readonly vendor: CloudVendor;
   readonly identity: Identity;
@@ -54,7 +57,7 @@ export async function startService(options: CloudOptions, publish: ServiceHost["
   const { vendor, identity, loss = 0, report } = options;
   const store = new FileStore(Date.now, randomUUID);
   const server = createHttpsServer(
-    { cert: identity.server.certificate, key: identity.server.key },
+    { cert: identity.server.certificate, key: identity.server.key, keepAliveTimeout: KEEP_ALIVE_MS },
     (request, response) => {
       const { status, headers, body } = store.get(request.url ?? "", request.headers.range);
       response.writeHead(status, { ...headers, "Content-Length": body.length }).end(body);

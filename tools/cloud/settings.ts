@@ -23,18 +23,11 @@ const ntp = z
   .optional()
   .describe('the time server, if DHCP names none; "" for none');
 const network = z
-  .union(
-    [
-      z.strictObject({ ntp }),
-      z.strictObject({
-        address: z.ipv4(),
-        netmask: z.ipv4(),
-        gateway: z.ipv4().optional(),
-        dns: z.ipv4().optional(),
-        ntp,
-      }),
-    ],
-    "give ntp alone, or the IPv4 address and netmask, and if there are any the gateway and dns",
+  .strictObject({ address: z.ipv4(), netmask: z.ipv4(), gateway: z.ipv4(), dns: z.ipv4(), ntp })
+  .partial()
+  .refine(
+    ({ address, netmask, gateway, dns }) => (address ? netmask : !(netmask || gateway || dns)),
+    "give address and netmask together; gateway and dns go with them",
   )
   .optional()
   .describe("a fixed address in place of DHCP, and the time server");

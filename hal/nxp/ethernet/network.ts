@@ -1,4 +1,5 @@
 // The Network of a board: an ENET under lwIP and Mbed TLS.
+import type { Gpio } from "../../gpio.js";
 import type { Hal } from "../../hal.js";
 import { type Connection, END_OF_STREAM, type Endpoint, type Network, type NetworkSettings } from "../../network.js";
 import { messageOf } from "../../refusal.js";
@@ -122,12 +123,9 @@ class Ethernet implements Network {
     const { address = "", netmask = "", gateway = "", dns = "", ntp = DEFAULT_TIME_SERVER } = this.#settings;
     const seed = new Uint8Array(SEED_LENGTH);
     yield* this.#port.gatherEntropy(this.#bus, seed);
-    this.#isStarted = this.#stack.start(this.#port.base, mac, seed, address, netmask, gateway, dns, ntp);
+    this.#isStarted = this.#stack.start(mac, seed, address, netmask, gateway, dns, ntp);
     this.#hal.bytes.fill(seed, 0);
-    if (this.#isStarted) return;
-    // Another attempt would claim more, and fare no better.
-    this.#log("there is no memory for the network");
-    for (;;) yield RETRY_MS;
+    if (!this.#isStarted) throw new Error("the stack did not start");
   }
 
   *#serve(enet: Enet): Task {
@@ -167,6 +165,22 @@ function failUnstarted(): never {
 
 const UNSTARTED: Connection = Object.freeze({ read: failUnstarted, write: failUnstarted, close() {} });
 
+/** An application that blinks the LED of an EVK would reset its PHY. It runs on, and the LED stays as it is. */
+function withoutPin(hal: Hal, kept: number | undefined): Gpio | undefined {
+  const { gpio, console } = hal;
+  return (
+    gpio && {
+      ...gpio,
+      open(pin, mode, level, edges) {
+        if (pin === kept) console.writeLine(`Ethernet: pin ${pin} resets the PHY, so the application cannot move it`);
+        else gpio.open(pin, mode, level, edges);
+      },
+      write: (pin, level) => pin === kept || gpio.write(pin, level),
+      close: (pin) => pin === kept || gpio.close(pin),
+    }
+  );
+}
+
 export function withEthernet(
   bus: Bus,
   hal: Hal,
@@ -186,5 +200,14 @@ export function withEthernet(
       },
     };
   }
-  return { ...hal, network: new Ethernet(bus, hal, stack, port, settings), crypto: { ...hal.crypto, md5 } };
+  // Before the application runs, so that one that takes too much fails, and not the way to its next update.
+  if (!stack.reserve(port.base)) throw new Error("there is no memory for the network: make the stack smaller");
+  const network = new Ethernet(bus, hal, stack, port, settings);
+  return {
+    ...hal,
+    network,
+    gpio: withoutPin(hal, port.wiring.resetPin),
+    crypto: { ...hal.crypto, md5 },
+    bytes: { ...hal.bytes, crc16: stack.crc16 },
+  };
 }

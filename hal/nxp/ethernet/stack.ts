@@ -4,9 +4,10 @@
 type Count = number;
 
 export interface NativeStack {
-  /** Once. Without `address` it uses DHCP. False if there is no memory for it. */
+  /** Once, and first. Claims the RAM for frames and one TLS connection, and is false if there is not enough. */
+  reserve(enet: number): boolean;
+  /** Once. Without `address` it uses DHCP. */
   start(
-    enet: number,
     mac: Uint8Array,
     seed: Uint8Array,
     ...settings: [address: string, netmask: string, gateway: string, dns: string, ntp: string]
@@ -37,6 +38,7 @@ export interface NativeStack {
   startMd5(state: Uint8Array): void;
   updateMd5(state: Uint8Array, data: Uint8Array): void;
   finishMd5(state: Uint8Array, digest: Uint8Array): void;
+  crc16(data: Uint8Array): number;
 }
 
 export const SEED_LENGTH = 128;

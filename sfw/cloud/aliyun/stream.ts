@@ -1,6 +1,6 @@
 // Aliyun's download over MQTT. A reply is:  length of the JSON (big-endian)   JSON   block   its CRC-16 (little-endian)
 import type { Task } from "../../../hal/task.js";
-import { BlockTransfer } from "../block-transfer.js";
+import { BLOCK_SIZE, BlockTransfer } from "../block-transfer.js";
 import type { Download } from "../download.js";
 import { Failure } from "../failure.js";
 import type { Message } from "../mqtt.js";
@@ -9,7 +9,6 @@ import { fieldsOf, isCount, parseJson, textOf } from "../text.js";
 import type { Platform } from "./platform.js";
 import type { StreamFile } from "./upgrade.js";
 
-const BLOCK_SIZE = 4096;
 const CRC_LENGTH = 2;
 const TOO_MANY_REQUESTS = 429;
 
@@ -23,7 +22,7 @@ export function* transferByStream(
   const { bytes } = session.hal;
   if (!bytes.crc16) throw new Failure("offer", "this build cannot download over MQTT: choose HTTPS");
   // One block at a time, as Aliyun's SDK asks for them.
-  const transfer = new BlockTransfer(download, BLOCK_SIZE, 1);
+  const transfer = new BlockTransfer(download, 1);
 
   function take({ payload }: Message): void {
     // A reply that has no block may be plain JSON. No length that fits a packet starts with a brace.

@@ -1,6 +1,6 @@
 // AWS IoT's MQTT-based file delivery, in CBOR.
 import type { Task } from "../../../hal/task.js";
-import { BlockTransfer } from "../block-transfer.js";
+import { BLOCK_SIZE, BlockTransfer } from "../block-transfer.js";
 import { decodeCborMap, encodeCborMap } from "../cbor.js";
 import type { Download } from "../download.js";
 import type { Message } from "../mqtt.js";
@@ -8,9 +8,7 @@ import type { Session } from "../session.js";
 import { textOf } from "../text.js";
 import type { StreamFile } from "./ota-document.js";
 
-const BLOCK_SIZE = 2048;
-/** One byte of bitmap. */
-const WINDOW_BLOCKS = 8;
+const WINDOW_BLOCKS = 4;
 
 export function* transferByStream(
   session: Session,
@@ -21,12 +19,13 @@ export function* transferByStream(
 ): Task {
   const topicOf = (operation: string): string => `$aws/things/${thing}/streams/${stream}/${operation}/cbor`;
   const [dataTopic, rejectedTopic] = [topicOf("data"), topicOf("rejected")];
-  const transfer = new BlockTransfer(download, BLOCK_SIZE, WINDOW_BLOCKS);
+  const transfer = new BlockTransfer(download, WINDOW_BLOCKS);
 
   function take({ topic, payload }: Message): void {
     const fields = decodeCborMap(payload);
     if (topic === dataTopic) {
-      const [block, data] = [fields.get("i"), fields.get("p")];
+      const block = fields.get("i");
+      const data = fields.get("p");
       if (fields.get("f") === fileId && typeof block === "number" && typeof data === "object") {
         transfer.accept(block, data);
       }
@@ -39,8 +38,8 @@ export function* transferByStream(
     }
   }
 
-  function request(first: number, bitmap: number): Task {
-    const fields = { f: fileId, l: BLOCK_SIZE, o: first, n: WINDOW_BLOCKS, b: Uint8Array.of(bitmap) };
+  function request(first: number, count: number): Task {
+    const fields = { f: fileId, l: BLOCK_SIZE, o: first, n: count };
     return session.mqtt.publish(topicOf("get"), encodeCborMap({ c: `${first}`, ...fields }), 0);
   }
 

@@ -1,4 +1,4 @@
-// QEMU's mcimx6ul-evk, running firmware from a flash file. It has no network.
+// QEMU's mcimx6ul-evk, running firmware from a flash file.
 import { spawn } from "node:child_process";
 import { EventEmitter, once } from "node:events";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
@@ -58,8 +58,9 @@ export class QemuBoard {
   /**
    * The board's time is counted in instructions of 2^`shift` ns, so a busy host makes no time limit run out.
    * With `paused`, nothing runs until `resume` or `runUntilWrite`. `args` are added to QEMU's.
+   * `isOnline` joins the first ENET to QEMU's user-mode network.
    */
-  async powerOn({ shift = 1, paused = false, args = [] } = {}) {
+  async powerOn({ shift = 1, paused = false, isOnline = false, args = [] } = {}) {
     const [qmp, gdb] = await Promise.all(["qmp", "gdb"].map((name) => listen(this.path(name))));
     const options = [
       ["-machine", "mcimx6ul-evk,memory-backend=dram"],
@@ -70,7 +71,8 @@ export class QemuBoard {
       ["-icount", `shift=${shift}`],
       ["-action", "watchdog=pause"],
       ["-serial", "stdio", "-qmp", "unix:qmp", "-gdb", "unix:gdb"],
-      ["-nodefaults", "-nic", "none", "-display", "none", "-S"],
+      ["-nic", isOnline ? "user,id=cable,ipv6=off" : "none"],
+      ["-nodefaults", "-display", "none", "-S"],
     ];
     const child = spawn("qemu-system-arm", [...options.flat(), ...args], { cwd: this.#folder });
     this.#process = child;
@@ -96,12 +98,12 @@ export class QemuBoard {
     if (this.#process?.kill("SIGKILL")) await once(this.#process, "close");
   }
 
-  /** Resolves to the next console line that contains `text`. */
+  /** Resolves to the next console line that contains or matches `text`. */
   async until(text) {
     for (;;) {
       while (this.#seen < this.lines.length) {
         const line = this.lines[this.#seen++];
-        if (line.includes(text)) return line;
+        if (text instanceof RegExp ? text.test(line) : line.includes(text)) return line;
       }
       await this.#guard(once(this.#news, "line"), `"${text}"`);
     }

@@ -109,7 +109,7 @@ describe.each(["aws", "aliyun"])("%s's broker", (vendor) => {
     const { cloud, reasons } = through((message) => [{ ...message, payload: grow(message.payload) }]);
     expect([cloud.outcomes, reasons]).toEqual([
       [vendor === "aws" ? "REJECTED" : "FAILED"],
-      [expect.stringContaining("larger than 8192")],
+      [expect.stringContaining("larger than 8704")],
     ]);
   });
 });

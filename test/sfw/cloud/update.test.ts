@@ -115,13 +115,13 @@ describe.each(WAYS)("$vendor by $protocol", (way) => {
     expect([run({ boots: 1 }).story, cloud.outcomes]).toEqual([["boot 1.1.0+0 none"], ["SUCCEEDED"]]);
   });
 
-  it("fetches again at most a sector and a window after a power cut", () => {
+  it("fetches again at most 16 KiB and a window after a power cut", () => {
     const file = makeImage("1.1", { application: PASSING, size: 200_000 });
     const { cloud, run } = scene({ ...way, file });
     run({ prepare: (_, mock) => (mock.flash.powerCut = { operation: 600, seed: 1 }) });
     expect(run().story).toEqual(UPDATED);
     // The blocks' own framing is counted too.
-    expect(cloud.sent).toBeLessThan(1.03 * file.length + 4096 + (way.protocol === "https" ? 128 : 16) * 1024);
+    expect(cloud.sent).toBeLessThan(1.03 * file.length + (16 + (way.protocol === "https" ? 128 : 32)) * 1024);
   });
 
   it.each([

@@ -52,6 +52,9 @@ export const SBL_HEAP: HeapSizes = { ...FRUGAL_HEAP, slots: 2048, moreSlots: 256
 /** A USB driver that recovers from an error is many generators deep. */
 const SMALL_PART_HEAP: HeapSizes = { ...FRUGAL_HEAP, stackSlots: 1280 };
 
+/** The chunks that a download needs, in one piece, since growth leaves none spare and collections then never end. */
+const SMALL_ONLINE_HEAP: HeapSizes = { ...SMALL_PART_HEAP, chunkBytes: 28 * KIB };
+
 const ROOMY_HEAP: HeapSizes = {
   chunkBytes: 32 * KIB,
   moreChunkBytes: 8 * KIB,
@@ -79,16 +82,16 @@ export function stackSlotsOf(chip: Chip, edition: Edition, needs: StackNeeds, st
 }
 
 /** A call through a built-in or a generator takes this too, so it grows with a stack that the user has set. */
-export function cStackSize(chip: Chip, stackKib = 0): number {
-  return Math.max(ramSize(chip) > SMALL_RAM ? 16 * KIB : 12 * KIB, (stackKib * KIB) / 2);
+export function cStackSize(chip: Chip, stackKib = 0, isOnline = false): number {
+  return Math.max(ramSize(chip) > (isOnline ? MEDIUM_RAM : SMALL_RAM) ? 16 * KIB : 12 * KIB, (stackKib * KIB) / 2);
 }
 
 /** Of an SFW with its own engine. Beside the network on a part of 256 KiB, it is that of a small part. */
 export function ownHeap(chip: Chip, needs: StackNeeds, isOnline: boolean, stackKib?: number): HeapSizes {
   const stackSlots = stackSlotsOf(chip, "full", needs, stackKib);
   if (!isOnline || ramSize(chip) > MEDIUM_RAM) return { ...applicationHeap(chip), stackSlots };
-  if (stackKib) return { ...SMALL_PART_HEAP, stackSlots };
-  return needs.isRecursive ? { ...SMALL_PART_HEAP, stackSlots: DEEP_STACK_SLOTS.small } : SMALL_PART_HEAP;
+  if (stackKib) return { ...SMALL_ONLINE_HEAP, stackSlots };
+  return needs.isRecursive ? { ...SMALL_ONLINE_HEAP, stackSlots: DEEP_STACK_SLOTS.small } : SMALL_ONLINE_HEAP;
 }
 
 /** What an update streams through. The interpreter's work is by the piece. */

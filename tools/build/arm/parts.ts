@@ -168,7 +168,7 @@ export class PartMaker {
         map: board.map,
       },
       heap,
-      cStackSize: cStackSize(this.#chip, stack),
+      cStackSize: cStackSize(this.#chip, stack, networkPool !== undefined),
       language,
       addons: this.#addons(application !== undefined),
     });
