@@ -1,4 +1,4 @@
-// Encrypted XIP, on the mocks: the flash operations of a change of key context in which a power cut leaves no boot header.
+// Encrypted XIP where the ROM loads key contexts, on the mocks: the flash operations in which a cut leaves no boot header.
 import { BOARDS } from "../boards/index.js";
 import {
   EncryptingRig,
@@ -6,13 +6,18 @@ import {
   engineFor,
   hasPrince,
   loadsContexts,
+  lockKek,
 } from "../test/tools/secure/xip/support.js";
 import { row, table } from "./table.js";
 
+/** As long as a real SBL, which on the RT1050 fills the first sector. */
+const SBL_SIZE = 0x50000;
+
 export default function (): void {
   table("The window", "board", "erases", "pages programmed", "ms at the mock's typical times");
-  for (const board of BOARDS.filter((candidate) => !hasPrince(candidate) && !loadsContexts(candidate))) {
-    const rig = EncryptingRig.create(board).put(1, encryptedImage(board, "1.0"));
+  for (const board of BOARDS.filter((candidate) => !hasPrince(candidate))) {
+    const rig = EncryptingRig.create(board, { sblSize: SBL_SIZE }).put(1, encryptedImage(board, "1.0"));
+    if (loadsContexts(board)) lockKek(rig);
     rig.run();
     rig.stage(encryptedImage(board, "1.1"));
     const seen: { kind: string; offset: number; time: number }[] = [];

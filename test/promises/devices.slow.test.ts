@@ -1,5 +1,5 @@
 // A released SBL stays in the field, and what a release stored is read by every later one. All as ARM code.
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
 import { RecordLog } from "../../common/record-log.js";
@@ -8,12 +8,15 @@ import { fatImage } from "../../hal/mock/fat-image.js";
 import { packagePath } from "../../hal/node/files.js";
 import { packImage } from "../../tools/image/package.js";
 import { parseVersion, signImage } from "../../tools/image/sign.js";
+import { encryptImage } from "../../tools/secure/xip/application.js";
+import { encryptBootloader } from "../../tools/secure/xip/bootloader.js";
 import { createBench } from "../../tools/sim/bench.js";
 import { armFirmware, firmwareKey } from "../support/arm-firmware.js";
 import { ARM_RUN } from "../support/arm-needs.js";
 import { scratchFolder } from "../support/cli.js";
 import { describeWith, tool } from "../support/needs.js";
-import { randomBytes } from "../support/rig.js";
+import { boardNamed, randomBytes } from "../support/rig.js";
+import { encryptingChip, engineFor, INSTALLING, kekFor } from "../tools/secure/xip/support.js";
 import { checkOut, commandOf, history, RELEASE } from "./release.js";
 
 const diskWith = (data) => memoryDisk(fatImage([{ name: "newapp.bin", data }]));
@@ -26,6 +29,29 @@ describeWith([...ARM_RUN, tool("git"), tool("tar"), history()], `devices and ima
   let released;
   beforeAll(() => {
     released = commandOf(checkOut(scratch), scratch);
+  });
+
+  it("with encrypted XIP, take today's images, and have images that today's SBL starts", {
+    timeout: 400_000,
+  }, async () => {
+    const board = { ...boardNamed("evkmimxrt1064"), drives: [], encryptedXip: true };
+    const today = await armFirmware(board.name, { board, bytecode: true });
+    writeFileSync(join(scratch, "kek.txt"), `${Buffer.from(kekFor(board)).toString("hex")}\n`);
+    released(
+      ...`build -b ${board.name} --target arm --bytecode --no-isp --kek kek.txt -o xip -k`.split(" "),
+      today.keyPath,
+    );
+    const old = (name) => readFileSync(join(scratch, "xip", name));
+    const deviceWith = (dump) => Object.assign(today.device(dump), encryptingChip(board));
+
+    const image = encryptImage(board, engineFor(board), today.sign("1.1.0"), today.key);
+    const { story, lines } = deviceWith(old("factory.bin")).stage(image).run({ boots: 2 });
+    expect([story, lines.some((line) => line.startsWith(INSTALLING))]).toEqual([
+      ["boot 1.1.0+0 test", "confirmed"],
+      true,
+    ]);
+    const sbl = encryptBootloader(board, engineFor(board), today.files["sbl.bin"], old("newapp.bin"));
+    expect(deviceWith(sbl).run().lines).toContain("Current image version: 1.0.0+0");
   });
 
   describe.each([

@@ -11,6 +11,7 @@ import { describeWith, runTool, tool } from "../../support/needs.js";
 import { boardNamed } from "../../support/rig.js";
 
 const MODULE = "/usr/lib/softhsm/libsofthsm2.so";
+const SIGNER = `sh "${packagePath("examples/pkcs11-signer.sh")}"`;
 const NEEDS = [tool("softhsm2-util"), tool("pkcs11-tool"), existsSync(MODULE) ? undefined : MODULE, ...ARM_RUN];
 const KEYS = {
   ...{ p256: "EC:prime256v1", ed25519: "EC:edwards25519", rsa: "rsa:2048" },
@@ -19,6 +20,7 @@ const KEYS = {
 
 describeWith(NEEDS, "with every key in SoftHSM2", () => {
   const cwd = scratchFolder();
+  const project = join(cwd, "project");
   const env = { ...process.env, SOFTHSM2_CONF: join(cwd, "softhsm.conf"), PKCS11_MODULE: MODULE, PKCS11_PIN: "1234" };
   function ok(line) {
     const { status, stdout, stderr } = xsboot(line.split(" "), { cwd, env });
@@ -27,7 +29,7 @@ describeWith(NEEDS, "with every key in SoftHSM2", () => {
   }
 
   beforeAll(() => {
-    for (const name of ["tokens", "public"]) mkdirSync(join(cwd, name));
+    for (const name of ["tokens", "public", "project"]) mkdirSync(join(cwd, name));
     writeFileSync(env.SOFTHSM2_CONF, `directories.tokendir = ${join(cwd, "tokens")}\n`);
     runTool("softhsm2-util", "--init-token --free --label test --pin 1234 --so-pin 5678".split(" "), { env });
     const token = (line) =>
@@ -42,8 +44,7 @@ describeWith(NEEDS, "with every key in SoftHSM2", () => {
         writeFileSync(path, key.export({ type: "spki", format: "pem" }));
       } else token(`--read-object --type pubkey --id 0${index} --output-file public/${name}.pem`);
     }
-    const signer = `sh "${packagePath("examples/pkcs11-signer.sh")}"`;
-    writeFileSync(join(cwd, "xsboot.config.json"), JSON.stringify({ format: 1, signer }));
+    writeFileSync(join(cwd, "xsboot.config.json"), JSON.stringify({ format: 1, signer: SIGNER }));
   }, 120_000);
 
   it.each(["p256", "ed25519", "rsa"])("signs an image with %s", (name) => {
@@ -56,7 +57,20 @@ describeWith(NEEDS, "with every key in SoftHSM2", () => {
     const board = "-b evkmimxrt1060";
     ok(`secure keys ${board} --roots 1 --public-keys public -o hab`);
     expect(readdirSync(join(cwd, "hab"))).toEqual(["crts"]);
-    ok(`build ${board} --target arm --bytecode -k public/p256.pem --rom-keys hab -o out`);
+    // Through mcconfig's door, which passes on to xsboot build.
+    const config = {
+      format: 1,
+      signer: SIGNER,
+      bytecode: true,
+      signature: { key: "../public/p256.pem" },
+      secureBoot: { keys: "../hab" },
+    };
+    writeFileSync(join(project, "xsboot.config.json"), JSON.stringify(config));
+    writeFileSync(join(project, "main.js"), "export default { selfTest: () => true };");
+    writeFileSync(join(project, "manifest_flat.json"), JSON.stringify({ modules: { "*": [join(project, "main")] } }));
+    const folders = { XSBOOT_MAIN_DIR: project, XSBOOT_TMP_DIR: project, XSBOOT_BIN_DIR: join(cwd, "out") };
+    Object.assign(env, { XSBOOT_BOARD: "evkmimxrt1060", ...folders });
+    ok("mcconfig build --config none");
     expect(readFileSync(join(cwd, "out/factory.hex"), "utf8")).toMatch(/^:/);
     ok(`verify ${board} --rom-keys hab out/sbl.bin`);
     expect(ok(`sim ${board} --cpu --from out/factory.bin --boots 1`)).toContain("Current image version: 1.0.0");
