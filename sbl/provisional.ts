@@ -1,5 +1,10 @@
 import { slotSource } from "../common/admission.js";
+import type { Device } from "../common/device.js";
 import { hasSignedSeal, keyContextOf } from "../common/encrypted-image.js";
+import { keysRevokedBy, withRevoked } from "../common/revocation.js";
+import { verifySigner } from "../common/verify.js";
+import { Refusal } from "../hal/refusal.js";
+import { finish } from "../hal/task.js";
 import type { BadSlot, BootContext, GoodSlot } from "./slots.js";
 import type { Situation } from "./strategy.js";
 
@@ -24,5 +29,18 @@ export function judgeOther(
   if (current.isProvisional && !isOnTrial && image.securityCounter < current.image.securityCounter) {
     return { problem: `rollback: the security counter ${image.securityCounter} is below the running image's`, id };
   }
+  // Nor could its revocations be recorded.
+  REVOCATION: if (current.isProvisional && !isOnTrial) return judgeSigner(device, current, other);
   return other;
+}
+
+function judgeSigner(device: Device, current: GoodSlot, other: GoodSlot): GoodSlot | BadSlot {
+  const revoked = keysRevokedBy(device, slotSource(device, current.slot), current.image);
+  try {
+    if (revoked !== 0) finish(verifySigner(withRevoked(device, revoked), slotSource(device, other.slot), other.image));
+    return other;
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    return { problem: error.message, id: other.id };
+  }
 }

@@ -119,6 +119,16 @@ describe("a release", () => {
     ]);
   });
 
+  it("revokes even where NXP's SFW has given the ROM the candidate's key context", () => {
+    const rt600 = boardNamed("evkmimxrt600");
+    const first = encryptedImage(rt600, "1.0", { key: NEW, revokes: [OLD] });
+    const stolen = encryptedImage(rt600, "2.0", { key: OLD });
+    const rig = EncryptingRig.create(rt600, { keys }).put(1, first).stage(stolen);
+    rig.array.load(0x40, stolen.subarray(0x100, 0x140));
+    const { reasons, story } = rig.run();
+    expect([reasons, story.at(-1)]).toEqual([REVOKED, "boot 1.0.0+0 none"]);
+  });
+
   it("does not shut out the keys of another SBL that is flashed over its records", () => {
     const rig = offer(release("1.1", NEW, { revokes: [OLD] }));
     rig.run({ boots: 2 });
