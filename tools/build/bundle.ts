@@ -16,6 +16,8 @@ export async function bundle(entry: string, options: BuildOptions = {}): Promise
       // An application outside any project can still import the library.
       alias: { "xsboot/sfw": packagePath("sfw/index.ts") },
       bundle: true,
+      // Its default is the folder at the time of its import, and mcconfig's door moves afterwards.
+      absWorkingDir: process.cwd(),
       format: "iife",
       platform: "neutral",
       mainFields: ["module", "main"],

@@ -39,7 +39,8 @@ function entryOf(
       MAP_CHECK: false,
       NOR_FLASH: !board.flash.ecc,
       HASH_ENGINE:
-        features.HASH_ENGINE ?? (board.hashEngine !== false && "hashEngine" in CHIPS[board.chip.name as ChipName]),
+        features.HASH_ENGINE ??
+        (board.hashEngine !== false && "hashEngine" in (CHIPS[board.chip.name as ChipName] ?? {})),
     },
   };
 }
