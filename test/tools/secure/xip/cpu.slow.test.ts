@@ -1,13 +1,20 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { BOARDS } from "../../../../boards/index.js";
 import { FlashArray } from "../../../../hal/mock/flash-array.js";
-import { encryptImage } from "../../../../tools/secure/xip/application.js";
+import { buildArm } from "../../../../tools/build/arm/index.js";
+import { signRelease } from "../../../../tools/build/release.js";
+import { parseVersion } from "../../../../tools/image/sign.js";
+import { decryptImage, encryptImage } from "../../../../tools/secure/xip/application.js";
 import { encryptBootloader } from "../../../../tools/secure/xip/bootloader.js";
 import { tornCut } from "../../../../tools/sim/cuts.js";
 import { armFirmware, CpuRig } from "../../../support/arm-firmware.js";
 import { ARM_RUN } from "../../../support/arm-needs.js";
+import { scratchFolder } from "../../../support/cli.js";
 import { describeWith } from "../../../support/needs.js";
 import { boardNamed } from "../../../support/rig.js";
+import { keysFor, provision } from "../support.js";
 import { EncryptingRig, encryptingChip, engineFor, hasPrince, INSTALLING, loadsContexts, lockKek } from "./support.js";
 
 /** One for each way of reading around the engine and of loading a context. */
@@ -15,6 +22,7 @@ const NAMES = process.env.ALL
   ? BOARDS.map(({ name }) => name)
   : ["evkmimxrt1010", "evkbmimxrt1050", "evkmimxrt1064", "evkmimxrt600", "lpc55s69"];
 const CUTS = process.env.ALL ? 8 : 2;
+const out = scratchFolder();
 const SLOW = { timeout: 600_000 };
 
 /** A device that holds 1.0. `probe` writes to its flash. */
@@ -80,6 +88,22 @@ describeWith(ARM_RUN, "encrypted XIP in the CPU emulator", () => {
     scrambled.rig.fuses.program(0x22, 0x12345678, false);
     scrambled.rig.fuses.program(0x23, 0x472, false);
     for (const { rig } of [ecb, scrambled]) expect(rig.run().lines).toContain("Current image version: 1.0.0+0");
+  });
+
+  it("with --rom-verify, has the ROM check a seal before a swap", SLOW, async () => {
+    const board = { ...boardNamed("evkmimxrt1020"), drives: [], encryptedXip: true, romVerify: true };
+    const [maker, stranger] = [await keysFor(board), await keysFor(board, { owner: "stranger" })];
+    const [engine, { signer }] = [engineFor(board), maker];
+    const factory = { signer, engine, version: parseVersion("1.0") };
+    await buildArm({ board, mode: "swap", keys: [], bytecode: true, signer, factory, out });
+    const array = FlashArray.fromDump(board.flash, readFileSync(join(out, "factory.bin")));
+    const rig = Object.assign(new CpuRig(board, { array }), encryptingChip(board));
+    provision(board, rig, maker);
+    const next = signRelease(board, readFileSync(join(out, "sfw.bin")), { ...factory, version: parseVersion("1.1") });
+    const forged = encryptImage(board, engine, decryptImage(board, engine, next), undefined, stranger.signer);
+    const other = Object.assign(rig.fork(), { fuses: rig.fuses, startCipher: rig.startCipher });
+    expect(other.stage(forged).run().reasons).toEqual([expect.stringContaining("sealed with another")]);
+    expect(rig.stage(next).run().story).toEqual(["boot 1.1.0+0 test", "confirmed"]);
   });
 
   describe.each(NAMES.filter((name) => loadsContexts(boardNamed(name))))("%s", (name) => {
