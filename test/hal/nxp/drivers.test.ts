@@ -91,6 +91,48 @@ describe.each(KITS.filter(({ board }) => !board.flash.ecc))("the NOR flash of $n
     expect([mock.flash.operations, mock.flash.erasedBytes]).toEqual([6, 2 * sectorSize]);
   });
 
+  it("copies and compares with no buffer, and passes over blank pages", () => {
+    const { flash, mock } = started(kit);
+    const data = pattern(4 * pageSize).fill(0xff, pageSize, 2 * pageSize);
+    flash.programPages(SLOT1, data);
+    expect(flash.isSame(SLOT1, SLOT2, data.length)).toBe(false);
+    expect(flash.copyPages(SLOT1, SLOT2, data.length)).toBe(true);
+    expect([flash.isSame(SLOT1, SLOT2, data.length), mock.flash.operations]).toEqual([true, 6]);
+    expect(read(flash, SLOT2, data.length)).toEqual(data);
+  });
+
+  it("programs pages on the first release's engine, which has no native for that", () => {
+    const rig = started(kit);
+    const { flash } = rig.open((bus) => ({ ...bus, runPages: undefined, isSame: undefined }));
+    flash.programPages(SLOT2, pattern(3 * pageSize));
+    expect(read(flash, SLOT2, 3 * pageSize)).toEqual(pattern(3 * pageSize));
+    expect([flash.copyPages(SLOT2, SLOT1, pageSize), flash.isSame(SLOT1, SLOT2, 4)]).toEqual([false, undefined]);
+  });
+
+  if (kit.board.flash.blockSize) {
+    const edges = [SLOT2 - 1, SLOT2, SLOT2 + 0xffff, SLOT2 + 0x10000];
+    const eraseBlock = ({ flash, mock }) => {
+      for (const offset of edges) flash.program(offset, Uint8Array.of(0));
+      flash.eraseBlock(SLOT2);
+      expect(edges.map((offset) => read(flash, offset, 1)[0])).toEqual([0, 0xff, 0xff, 0]);
+      return mock.flash.operations - edges.length;
+    };
+
+    it("erases a block with one command, and a sector after it", () => {
+      const rig = started(kit);
+      expect(eraseBlock(rig)).toBe(1);
+      rig.flash.erase(SLOT2);
+      expect(rig.mock.flash.erasedBytes).toBe(0x11000);
+      expect(() => rig.flash.eraseBlock(SLOT2 + sectorSize)).toThrow(/start at a block/);
+    });
+
+    it("erases by sectors if the part's block is smaller", () => {
+      const rig = started(kit);
+      rig.mock.flash.eraseBlock = rig.mock.flash.erase;
+      expect(eraseBlock(rig)).toBe(17);
+    });
+  }
+
   it("refuses a bad range before it touches the flash", () => {
     const { flash, mock } = started(kit);
     expect(() => flash.erase(SLOT2 + pageSize)).toThrow(/start at a sector/);

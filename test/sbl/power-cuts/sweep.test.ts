@@ -50,6 +50,11 @@ describe("a power cut at any flash operation loses no device", () => {
     expectNoneLost(withSwapSectors(board, 2), { sizes: [2 * sectorSize, sectorSize], recoveryShare: 0.005 });
   });
 
+  it("blocks of four sectors, and a swap area of two and a half: every erase of one, and a sample of the rest", () => {
+    const board = withSwapSectors({ ...nor, flash: { ...nor.flash, blockSize: 16 * KIB } }, 10);
+    expectNoneLost(board, { sizes: [30 * KIB, 50 * KIB], share: 0.02, recoveryShare: 0.002, tears: 0.5 });
+  });
+
   it.each(SETUPS)("$name, $defaultMode: images that nearly fill the slot, sampled", (board) => {
     const largest = board.map.slotSize - board.flash.sectorSize - 2 * KIB;
     const share = (15 * board.flash.pageSize) / board.map.slotSize / 8;

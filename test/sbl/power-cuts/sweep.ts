@@ -28,9 +28,10 @@ export function sweep(board, options) {
   );
   const rescue = diskWith(imageOf("9.0", { application: PASSING, size: 600, securityCounter: 9 }));
 
-  // Samples take in every operation on a flag or a record: those are few, and the ones that decide.
+  // Samples take in every operation on a flag or a record, and every erase of a block: those are few, and the ones that decide.
   const { slot1, slot2, slotSize, swap } = board.map;
-  const isBulk = ({ offset }) =>
+  const isBulk = ({ offset, isBlock }) => !isBlock && isInImage(offset);
+  const isInImage = (offset) =>
     [slot1, slot2].some((start) => offset >= start && offset < start + slotSize - board.flash.sectorSize) ||
     (offset >= swap.offset && offset < swap.offset + swap.size);
   const seeds = (count) => Array.from({ length: count }, () => Math.floor(random() * 2 ** 31));

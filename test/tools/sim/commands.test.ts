@@ -54,8 +54,12 @@ describe("one device, from blank", () => {
     expect(simulate("--udisk stick").story).toEqual(["boot 1.0.0+0 none", "staged 1.1.0+0"]);
     const cut = simulate("--boots 5 --cut-power-at 40");
     expect([cut.story, cut.events.at(-1).flashOps]).toEqual([["power-cut"], 40]);
-    const { story, lines } = simulate("");
+    const { story, lines, events } = simulate("--trace-flash");
     expect(story).toEqual(["boot 1.1.0+0 test", "confirmed"]);
+    const trace = events.filter(({ event }) => event === "flash");
+    expect(trace).toHaveLength(events.at(-1).flashOps);
+    expect(trace).toContainEqual({ event: "flash", op: "erase", offset: 0x2ff000, length: 4096 });
+    expect(trace).toContainEqual({ event: "flash", op: "program", offset: 0x200000, length: 256 });
     expect(lines).toEqual(expect.arrayContaining(["Resuming an interrupted update", "second"]));
   });
 
