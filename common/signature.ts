@@ -15,7 +15,7 @@ const SALT_LENGTH = 32;
 
 export function sha256({ crypto }: Kernels, ...parts: Uint8Array[]): Uint8Array {
   const hash = crypto.sha256();
-  for (const part of parts) hash.update(part);
+  for (let index = 0; index < parts.length; index++) hash.update(parts[index]);
   return hash.digest();
 }
 
@@ -39,12 +39,15 @@ function isPssEncoding(kernels: Kernels, encoded: Uint8Array, digest: Uint8Array
   const dbLength = encoded.length - HASH_LENGTH - 1;
   if (encoded[encoded.length - 1] !== 0xbc || encoded[0] >= 0x80) return false;
   const h = encoded.subarray(dbLength, dbLength + HASH_LENGTH);
-  const counter = new Uint8Array(4);
+  // MGF1: the hashes of h and a counter.
+  const seed = new Uint8Array(HASH_LENGTH + 4);
+  const mask = new Uint8Array(encoded.length);
+  seed.set(h);
   for (let offset = 0; offset < dbLength; offset += HASH_LENGTH) {
-    const block = encoded.subarray(offset, Math.min(offset + HASH_LENGTH, dbLength));
-    kernels.bytes.xor(block, sha256(kernels, h, counter));
-    counter[3]++;
+    mask.set(sha256(kernels, seed), offset);
+    seed[HASH_LENGTH + 3]++;
   }
+  kernels.bytes.xor(encoded.subarray(0, dbLength), mask);
   encoded[0] &= 0x7f;
   const saltOffset = dbLength - SALT_LENGTH;
   return (

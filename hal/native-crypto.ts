@@ -1,4 +1,4 @@
-import type { Crypto } from "./crypto.js";
+import type { Crypto, Sha256 } from "./crypto.js";
 
 /** The cryptography of engine/kernels, as an engine binds it. */
 export interface NativeKernels {
@@ -16,22 +16,32 @@ export interface CryptoNatives {
   readonly unwrapping?: Pick<Crypto, "aesDecrypt">;
 }
 
+class NativeSha256 implements Sha256 {
+  declare private readonly kernels: NativeKernels;
+  declare private readonly state: object;
+
+  constructor(kernels: NativeKernels) {
+    this.kernels = kernels;
+    this.state = kernels.startSha256();
+  }
+
+  update(data: Uint8Array): void {
+    this.kernels.updateSha256(this.state, data);
+  }
+
+  digest(): Uint8Array {
+    const digest = new Uint8Array(32);
+    this.kernels.finishSha256(this.state, digest);
+    return digest;
+  }
+}
+
 export function nativeCrypto({ kernels, ed25519, decryption, unwrapping }: CryptoNatives): Crypto {
   return {
     ...ed25519,
     ...decryption,
     ...unwrapping,
-    sha256() {
-      const state = kernels.startSha256();
-      return {
-        update: (data) => kernels.updateSha256(state, data),
-        digest() {
-          const digest = new Uint8Array(32);
-          kernels.finishSha256(state, digest);
-          return digest;
-        },
-      };
-    },
+    sha256: () => new NativeSha256(kernels),
     rsaPublic(modulus, exponent, signature) {
       const result = new Uint8Array(modulus.length);
       return kernels.rsaPublic(modulus, exponent, signature, result) ? result : undefined;

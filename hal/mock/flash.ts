@@ -32,6 +32,8 @@ export class MockFlash implements Flash {
   powerCut: PowerCut | undefined;
   /** Called before each program and erase. */
   onOperation: ((operation: FlashOperation) => void) | undefined;
+  /** Called before each read, and each question whether a range is erased. */
+  onRead: ((offset: number, length: number) => void) | undefined;
   readonly #processor: MockProcessor;
   readonly #clock: VirtualClock;
 
@@ -44,11 +46,13 @@ export class MockFlash implements Flash {
 
   read(offset: number, into: Uint8Array): void {
     this.#clock.sleep(into.length / READ_BYTES_PER_MS);
+    this.onRead?.(offset, into.length);
     this.array.read(offset, into);
   }
 
   isErased(offset: number, length: number): boolean {
     this.#clock.sleep(length / READ_BYTES_PER_MS);
+    this.onRead?.(offset, length);
     return this.array.isErased(offset, length);
   }
 
@@ -69,6 +73,8 @@ export class MockFlash implements Flash {
 
   #operate(operation: FlashOperation, durationMs: number): void {
     this.#processor.checkRunning();
+    // ECC flash looks whether the page is erased.
+    if (this.geometry.ecc && operation.kind === "program") this.onRead?.(operation.offset, operation.data.length);
     this.array.check(operation);
     this.onOperation?.(operation);
     this.operations++;

@@ -1,5 +1,7 @@
 // The small SBL, ISP on request and the hash engines, as ARM code.
 import { expect, it } from "vitest";
+import { BusFault } from "../../emulator/chip-model.js";
+import { boardModelOf } from "../../emulator/models/index.js";
 import { ispOptionsOf } from "../../tools/cli/isp-options.js";
 import { flashImage } from "../../tools/isp/flash-image.js";
 import { armFirmware } from "../support/arm-firmware.js";
@@ -42,6 +44,24 @@ describeWith(ARM_RUN, "a small SBL with ISP on request", () => {
     const huge = firmware.sign("1.2.0");
     new DataView(huge.buffer, huge.byteOffset).setUint32(12, 0xf0000000, true);
     expect(device.stage(huge).run().reasons).toEqual([expect.stringContaining("it needs 4026532868 bytes")]);
+  });
+
+  it("boots and updates in software if the engine answers with a bus error", async () => {
+    const firmware = await smallFirmware("evkmimxrt1020");
+    const refuse = () => {
+      throw new BusFault("locked");
+    };
+    const locked = { name: "DCP", address: 0x402fc000, size: 0x200, read: refuse, write: refuse };
+    function cpu(bench) {
+      const sound = boardModelOf(bench);
+      function start(chip, cause) {
+        const hardware = sound.start(chip, cause);
+        return { ...hardware, peripherals: [locked, ...hardware.peripherals] };
+      }
+      return { model: { ...sound, start } };
+    }
+    const { story } = firmware.device().run({ boots: 4, disk: diskWith(firmware.sign("1.1.0")), cpu });
+    expect(story.slice(0, 4)).toEqual(["boot 1.0.0+0 none", "staged 1.1.0+0", "boot 1.1.0+0 test", "confirmed"]);
   });
 
   it("takes no bytecode-only image, and is not built with one", async () => {

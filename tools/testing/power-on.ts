@@ -74,7 +74,13 @@ export function powerOn(setup: Setup, array: FlashArray, sandbox: Sandbox, optio
     version: events.findLast((event) => event.event === "boot")?.version,
     events,
     console: lines,
-    readFlash: (offset, length) => left.dump(offset, length),
-    store: (storeOptions) => storeOn(setup.board, () => left, storeOptions),
+    ...flashOf(setup, () => left),
+  };
+}
+
+export function flashOf({ board }: Setup, left: () => FlashArray): Pick<Run, "readFlash" | "store"> {
+  return {
+    readFlash: (offset, length) => left().dump(offset, length),
+    store: (options) => storeOn(board, left, options),
   };
 }

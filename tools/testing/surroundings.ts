@@ -21,6 +21,10 @@ export class Surroundings {
     this.#devices = pinout.i2c.map(() => new Map());
   }
 
+  get hasDevices(): boolean {
+    return this.#devices.some(({ size }) => size > 0);
+  }
+
   pin(name: string | number): Pin {
     const pin = this.#numberOf(name);
     const level = (): Level => this.#pins.level(pin);

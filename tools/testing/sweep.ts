@@ -8,6 +8,7 @@ import { nodeSandbox, trustingSandbox } from "../sim/node-sandbox.js";
 import { RUNS_NOTHING } from "../sim/script-executor.js";
 import type { Run, SweepOptions } from "./api.js";
 import { type Disks, type PowerOptions, powerOn, type Setup } from "./power-on.js";
+import { kept, Recoveries } from "./recoveries.js";
 
 /** A flash operation, and the versions that the device may come to rest on after a cut in it. */
 interface Step {
@@ -17,22 +18,26 @@ interface Step {
 
 interface Case extends Cut, Pick<Step, "allowed"> {
   readonly replay: NonNullable<SweepOptions["replay"]>;
+  /** Where its flash may differ from that of the case before. */
+  readonly changes: readonly FlashOperation[];
 }
 
 /** A guard against a hang costs as much as a recovery, so several share one. */
-const CASES_PER_GUARD = 16;
+const CASES_PER_GUARD = 64;
 
 export function sweep(setup: Setup, start: FlashArray, disks: Disks, options: SweepOptions): { cuts: number } {
   const steps = recordSteps(setup, start, disks, options.script);
   const quick = trustingSandbox();
   const careful = nodeSandbox();
+  let known = new Recoveries(setup, quick);
   let cuts = 0;
   for (const cases of batchesOf(steps, start, options, setup.board.map.customer)) {
     const recoveries: Run[] = [];
     // The emulator ends a hang itself, and takes longer than the guard allows.
     (setup.execute ? quick : careful).guard(() => {
-      for (const { array } of cases) recoveries.push(powerOn(setup, array.copy(), quick, {}));
+      for (const { array, changes } of cases) recoveries.push(known.after(array, changes));
     });
+    if (recoveries.length < cases.length) known = new Recoveries(setup, quick);
     for (const [index, cut] of cases.entries()) {
       // What hangs is run again with a guard at every step, so that the watchdog gets its turn.
       const recovery = recoveries[index] ?? powerOn(setup, cut.array, careful, {});
@@ -62,12 +67,15 @@ function* batchesOf(
   };
   const array = start.copy();
   const cases: Case[] = [];
+  let changes: FlashOperation[] = [];
   for (const [index, { operation, allowed }] of steps.entries()) {
     const count = index + 1;
+    changes.push(operation);
     const isLeftOut =
       options.only && !(operation.offset >= customer.offset && operation.offset < customer.offset + customer.size);
     for (const seed of isLeftOut ? [] : seedsFor(count)) {
-      cases.push({ ...cutAt(array, operation, count, seed), allowed, replay: { operation: count, seed } });
+      cases.push({ ...cutAt(array, operation, count, seed), allowed, replay: { operation: count, seed }, changes });
+      changes = [operation];
       if (cases.length === CASES_PER_GUARD) yield cases.splice(0);
     }
     array.apply(operation);
@@ -81,10 +89,7 @@ function recordSteps(setup: Setup, start: FlashArray, disks: Disks, script: Swee
   let allowed = new Set([powerOn(setup, start.copy(), RUNS_NOTHING, { boots: 2 }).version]);
   let booted: string | undefined;
   const prepare: PowerOptions["prepare"] = ({ flash }) => {
-    flash.onOperation = (operation) => {
-      const kept = operation.kind === "program" ? { ...operation, data: operation.data.slice() } : operation;
-      steps.push({ operation: kept, allowed });
-    };
+    flash.onOperation = (operation) => steps.push({ operation: kept(operation), allowed });
   };
   const onEvent: PowerOptions["onEvent"] = (event) => {
     if (event.event === "boot") booted = event.version;

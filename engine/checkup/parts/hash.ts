@@ -4,7 +4,7 @@ import type { Attach } from "../../../hal/nxp/board-support.js";
 import { finish } from "../../../hal/task.js";
 import { check, checkSame, type Part } from "../part.js";
 
-/** Of this program, which is longer. It takes several jobs, and ends within a block. */
+/** Of this program, which is longer. It ends within a block. */
 const LENGTH = 0x20000 + 21;
 
 /** It compares the engine with software, once fetching for itself and once through RAM. */

@@ -60,6 +60,7 @@ export function caam(): Attach {
       .poll(output + 4, 0xffffffff, 0, 1)
       .build();
     return {
+      maxLength: 0xffc0,
       start() {
         if (bus.run(reset) !== 0) return false;
         bus.write32(IRBAR, input);

@@ -40,6 +40,8 @@ export function dcp(base: number): Attach {
       .build();
     const stop = (): void => bus.write32(base + CTRL, IN_RESET);
     return {
+      // It takes more, but nothing else runs meanwhile.
+      maxLength: 0x40000,
       start() {
         bus.write32(CCGR0, (bus.read32(CCGR0) | DCP_GATE) >>> 0);
         stop();

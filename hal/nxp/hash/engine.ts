@@ -7,8 +7,6 @@ import type { Bus } from "../bus.js";
 
 export const HASH_BLOCK = 64;
 export const DIGEST_LENGTH = 32;
-/** The whole blocks that CAAM's 16 bits can count. */
-const MAX_JOB = 0xffc0;
 const BOUNCE_LENGTH = 4096;
 
 /** The message of two blocks in FIPS 180's examples, and its digest as little-endian words. */
@@ -18,6 +16,8 @@ const KNOWN_DIGEST = [0xa7165bcf, 0x8083af78, 0x9ee56c03, 0x3792047b, 0x119b240b
 
 /** Its methods return false if the block reports an error, or takes too long. */
 export interface HashBlock {
+  /** The most that `add` takes, in whole blocks. */
+  readonly maxLength: number;
   /** Resets it, whatever an earlier program left. */
   start(): boolean;
   /** `done` bytes came before. All but the last piece are whole blocks, and none is empty. */
@@ -62,9 +62,14 @@ export function attachHashEngine(name: string, open: (bus: Bus, result: number) 
       );
     }
 
-    function* feed({ add }: HashBlock, source: ByteSource, length: number, buffer: Uint8Array): Task<boolean> {
+    function* feed(
+      { add, maxLength }: HashBlock,
+      source: ByteSource,
+      length: number,
+      buffer: Uint8Array,
+    ): Task<boolean> {
       const address = source.addressOf?.(0, length);
-      const step = address === undefined ? buffer.length : MAX_JOB;
+      const step = address === undefined ? buffer.length : maxLength;
       for (let done = 0; done < length; yield) {
         const end = Math.min(done + step, length);
         if (address !== undefined) {

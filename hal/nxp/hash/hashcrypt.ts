@@ -36,6 +36,7 @@ export function hashcrypt(base: number, gate: Gate): Attach {
     }
 
     return {
+      maxLength: 0x7ff * HASH_BLOCK,
       start() {
         if (bus.run(reset) !== 0) return false;
         // NXP's driver says that the mode takes effect only in a second write.

@@ -10,7 +10,7 @@ import { finish } from "../../../hal/task.js";
 import { makeImage, randomBytes } from "../../support/rig.js";
 import { LPC55, RT500, RT600, RT1010, RT1020, RT1050, RT1060, RT1064, RT1170, started } from "./rig.js";
 
-const DATA = randomBytes(140_000, 1);
+const DATA = randomBytes(270_000, 1);
 const sha256 = (data) => Uint8Array.from(createHash("sha256").update(data).digest());
 const BUFFER = new Uint8Array(4096);
 

@@ -82,6 +82,7 @@ describeWith(ARM_RUN, "the checkup", () => {
       ram: expect.stringMatching(/^pass/),
       flash: expect.stringMatching(/^pass/),
       remap: expect.stringMatching(/^fail: /),
+      hash: expect.stringMatching(/^pass: the DCP agrees/),
       card: "fail: it hung until the watchdog bit",
       stick: "fail: the USB controller is stuck on register 0x402e0140 (USB.USBCMD)",
       reset: expect.stringMatching(/^pass/),
