@@ -51,6 +51,6 @@ export interface Flash {
   addressOf?(offset: number, length: number): number | undefined;
   /** `programPages` from other flash, with no buffer. False, with nothing done, for a range that has no address. */
   copyPages?(from: number, to: number, length: number): boolean;
-  /** Compares two ranges with no buffer. Undefined if one has no address. */
+  /** Compares two ranges with no buffer. Undefined unless all from the one to the other has an address. */
   isSame?(first: number, second: number, length: number): boolean | undefined;
 }

@@ -91,7 +91,8 @@ export class FlexspiFlash implements Flash {
 
   isSame(first: number, second: number, length: number): boolean | undefined {
     const { base } = this.geometry;
-    if (!(this.#isMapped(first, length) && this.#isMapped(second, length))) return undefined;
+    const lower = first < second ? first : second;
+    if (!this.#isMapped(lower, first + second - 2 * lower + length)) return undefined;
     return this.#bus.isSame?.(base + first, base + second, length);
   }
 
