@@ -91,7 +91,7 @@ export class FlexspiFlash implements Flash {
 
   isSame(first: number, second: number, length: number): boolean | undefined {
     const { base } = this.geometry;
-    const lower = first < second ? first : second;
+    const lower = Math.min(first, second);
     if (!this.#isMapped(lower, first + second - 2 * lower + length)) return undefined;
     return this.#bus.isSame?.(base + first, base + second, length);
   }
