@@ -68,6 +68,8 @@ export function ramSize({ ram }: Chip): number {
   return ram.reduce((total, { size }) => total + size, 0);
 }
 
+export const hasSmallRam = (chip: Chip): boolean => ramSize(chip) <= SMALL_RAM;
+
 export function applicationHeap(chip: Chip): HeapSizes {
   return ramSize(chip) > SMALL_RAM ? ROOMY_HEAP : SMALL_PART_HEAP;
 }

@@ -12,7 +12,7 @@ import { splitSourceMap } from "../analysis/lines.js";
 import { parseScript, survey } from "../analysis/survey.js";
 import type { BundledApplication } from "../application.js";
 import { bundleEntry, type Entry, sourceFeatures } from "../entries.js";
-import { transferLength } from "./memory.js";
+import { hasSmallRam, transferLength } from "./memory.js";
 
 function entryOf(
   board: Board,
@@ -91,6 +91,8 @@ export async function compileFirmware(
     ...sourceFeatures(board),
     // Where the slot has no room for an engine of XS, it has little for a driver.
     ...(board.flash.ecc && { HASH_ENGINE: false }),
+    // Bytecode is loaded into RAM, which on the smallest part has none to spare for it.
+    ...(language.edition === "sbl" && hasSmallRam(board.chip) && { HASH_ENGINE: false }),
     DEVICE_IO: needsPins,
     ETHERNET: isOnline,
   });
