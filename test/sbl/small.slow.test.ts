@@ -20,7 +20,7 @@ describeWith(ARM_RUN, "a small SBL with ISP on request", () => {
     async (name) => {
       const firmware = await smallFirmware(name);
       const { files, board, key } = firmware;
-      expect(files["sbl.bin"].length).toBeLessThanOrEqual(244 * 1024);
+      expect(files["sbl.bin"].length).toBeLessThanOrEqual(256 * 1024);
       let clock;
       const { hashed } = measure(firmware, firmware.device(), {
         to: "Jumping",

@@ -129,7 +129,7 @@ export function addBuildCommand(program: Command): void {
     .option("--device-key <file>", "SFW takes encrypted updates; if this P-256 key is private, factory.bin gets it")
     .option("--encrypted-xip", "arm: for a part that decrypts its flash; --kek implies it, and PRINCE needs none")
     .option("--bytecode", "arm: a small SFW that runs on SBL's engine")
-    .option("--small-sbl", "arm: an SBL of half the size, which will never run a bytecode-only image")
+    .option("--small-sbl", "arm: an SBL that is a fifth smaller, and will never run a bytecode-only image")
     .option("--no-small-sbl", "override the configuration")
     .option("--hash-engine", "arm: hash images on the chip's engine (the default)")
     .option("--no-hash-engine", "arm: hash them in software")

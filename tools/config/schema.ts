@@ -126,7 +126,7 @@ export const configSchema = z
         .strictObject({ mask: bytes.describe("Mask"), align: bytes.describe("Alignment") })
         .describe("OTFAD's scrambling of the KEK"),
     }),
-    smallSbl: z.boolean().describe("An SBL of half the size, which will never run a bytecode-only image"),
+    smallSbl: z.boolean().describe("An SBL that is a fifth smaller, and will never run a bytecode-only image"),
     hashEngine: z.boolean().describe("Hash images on the chip's engine, and not in software"),
     bytecode: z.boolean().describe("A small SFW that runs on SBL's engine"),
     stack: z.int().min(MIN_STACK_KIB).max(MAX_STACK_KIB).describe("The stack of SFW's own engine, in KiB"),

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { FlashArray } from "../../../hal/mock/flash-array.js";
+import { attachButton } from "../../../hal/nxp/isp/button.js";
 import { KITS, M7_KITS, pattern, powerOn, RT500, RT1010, RT1050, RT1060, RT1170, read, started } from "./rig.js";
 
 const SLOT1 = 0x100000;
@@ -62,6 +63,15 @@ describe.each(KITS)("$name", (kit) => {
     const { open, text } = started(kit);
     open().console.writeLine("again");
     expect(text()).toBe("again\r\n");
+  });
+
+  it("reads the button that asks for ISP", () => {
+    const rig = started(kit);
+    const { button } = kit.board.wiring;
+    const { isButtonDown } = attachButton(kit.drivers.ports(), button)(rig.bus, rig);
+    expect(isButtonDown()).toBe(false);
+    rig.mock.pins.set(button.pin, 0);
+    expect(isButtonDown()).toBe(true);
   });
 
   it("has a vector for each of the chip's interrupts", () => {
