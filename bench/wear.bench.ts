@@ -6,6 +6,7 @@ import { encodeTrailer } from "../common/trailer.js";
 import { generateKey, trustedKeyOf } from "../tools/image/keys.js";
 import { parseVersion, signImage } from "../tools/image/sign.js";
 import { createBench } from "../tools/sim/bench.js";
+import { type FlashEvent, traceFlash } from "../tools/sim/events.js";
 import { nodeSandbox } from "../tools/sim/node-sandbox.js";
 import { runBoots } from "../tools/sim/run.js";
 import { createScriptExecutor } from "../tools/sim/script-executor.js";
@@ -34,8 +35,15 @@ function swapCost(board: Board, size: number, stride: number): Record<string, nu
   for (let at = 0; at < size; at += sectorSize) {
     if (Buffer.compare(flash.array.dump(slot1 + at, sectorSize), flash.array.dump(slot2 + at, sectorSize))) differing++;
   }
+  const trace: FlashEvent[] = [];
+  traceFlash(flash, (event) => trace.push(event));
   runBoots(bench, createScriptExecutor(bench, nodeSandbox()), 1, () => {});
-  return { differing, erases: flash.erasedBytes / sectorSize, "bytes programmed": flash.programmedBytes };
+  return {
+    differing,
+    erases: trace.filter(({ op }) => op === "erase").length,
+    "sectors erased": flash.erasedBytes / sectorSize,
+    "bytes programmed": flash.programmedBytes,
+  };
 }
 
 export default function measureWear(): void {

@@ -225,7 +225,7 @@ export class Updater {
     noteAttempt(device, imageId(device, source, image), options?.isFromCloud);
     markStaged(device, options?.permanent === true, UPDATE_TYPES[options?.origin ?? "udisk"]);
     announce(device.hal.console, { event: "staged", version: formatVersion(image.version) });
-    NOR_FLASH: if (device.mode === "swap") yield* prepareSwap(device, image.size, buffer);
+    PREPARED_SWAP: if (device.mode === "swap") yield* prepareSwap(device, image.size, buffer);
     return image.version;
   }
 }

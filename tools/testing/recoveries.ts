@@ -10,7 +10,8 @@ interface Known {
   readonly run: Run;
   /** By number: those that it read or programmed before it had erased them. */
   readonly sectors: ReadonlySet<number>;
-  readonly operations: readonly FlashOperation[];
+  /** What it wrote. Few tests look at the flash, so it is run again for that. */
+  operations(): readonly FlashOperation[];
 }
 
 /** An operation that outlasts the caller's buffer. */
@@ -38,7 +39,7 @@ export class Recoveries {
       const leftOf = (): FlashArray => {
         if (left) return left;
         left = array.copy();
-        for (const operation of last.operations) left.apply(operation);
+        for (const operation of last.operations()) left.apply(operation);
         return left;
       };
       return { ...last.run, ...flashOf(this.#setup, leftOf) };
@@ -46,15 +47,29 @@ export class Recoveries {
 
     this.#last = undefined;
     const sectors = new Set<number>();
-    const operations: FlashOperation[] = [];
-    const prepare = (mock: MockBoard): void => this.#watch(mock, sectors, operations);
+    const start = array.copy();
+    let written: FlashOperation[] | undefined;
+    const operations = (): FlashOperation[] => {
+      written ??= this.#operationsOn(start);
+      return written;
+    };
+    const prepare = (mock: MockBoard): void => this.#watch(mock, sectors);
     const run = powerOn(this.#setup, array.copy(), this.#sandbox, { prepare });
     // The emulator's reads are not seen here, and a test's own I2C device may answer differently each time.
     if (!this.#setup.execute && !this.#setup.surroundings?.hasDevices) this.#last = { run, sectors, operations };
     return run;
   }
 
-  #watch({ flash }: MockBoard, sectors: Set<number>, operations: FlashOperation[]): void {
+  #operationsOn(array: FlashArray): FlashOperation[] {
+    const operations: FlashOperation[] = [];
+    const prepare = ({ flash }: MockBoard): void => {
+      flash.onOperation = (operation) => operations.push(kept(operation));
+    };
+    powerOn(this.#setup, array, this.#sandbox, { prepare });
+    return operations;
+  }
+
+  #watch({ flash }: MockBoard, sectors: Set<number>): void {
     const erased = new Set<number>();
     const { sectorSize } = flash.geometry;
     const use = (offset: number, length: number): void => {
@@ -65,7 +80,6 @@ export class Recoveries {
     flash.onRead = use;
     flash.onOperation = (operation) => {
       const length = flash.array.lengthOf(operation);
-      operations.push(kept(operation));
       if (operation.kind === "program") use(operation.offset, length);
       else for (const sector of this.#sectorsOf(operation.offset, length)) erased.add(sector);
     };

@@ -134,6 +134,7 @@ export class PartMaker {
       infoAddresses,
       application,
       isOnline(this.#product.board, application),
+      this.#product.mode,
     );
   }
 

@@ -86,6 +86,7 @@ export async function compileFirmware(
   infoAddresses: readonly number[],
   { load, runtime, language, needsPins }: BundledApplication,
   isOnline: boolean,
+  mode?: Mode,
 ): Promise<Uint8Array> {
   const entry = entryOf(board, "engine/sfw-entry.ts", infoAddresses, {
     ...sourceFeatures(board),
@@ -93,6 +94,7 @@ export async function compileFirmware(
     ...(board.flash.ecc && { HASH_ENGINE: false }),
     // Bytecode is loaded into RAM, which on the smallest part has none to spare for it.
     ...(language.edition === "sbl" && hasSmallRam(board.chip) && { HASH_ENGINE: false }),
+    PREPARED_SWAP: mode === "swap" && !board.flash.ecc,
     DEVICE_IO: needsPins,
     ETHERNET: isOnline,
   });
