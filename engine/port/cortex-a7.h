@@ -2,8 +2,8 @@
 // as it is, so the engine, the natives and the kernels are the very objects that the i.MX RT boards get.
 #pragma once
 
-// Sets WDOG1.WCR.WDE and clears SRS, which resets the chip.
-#define RESET_INSTRUCTIONS "movw r0, #0xc000\n\tmovt r0, #0x020b\n\tmovs r1, #0x24\n\tstrh r1, [r0]\n1:\tb 1b"
+// Clears SRS and WDA in WDOG1.WCR, which resets the chip.
+#define RESET_INSTRUCTIONS "movw r0, #0xc000\n\tmovt r0, #0x020b\n\tmovs r1, #0x04\n\tstrh r1, [r0]\n1:\tb 1b"
 
 // This core's vectors are instructions, and are set once by ENTER_INSTRUCTIONS.
 #define SET_VECTORS(table) ((void)(table))

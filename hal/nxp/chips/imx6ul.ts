@@ -41,8 +41,8 @@ const ALL_PRIORITIES = 0xff;
 /** Out of reset, transmitting 8 data bits, and with no regard to RTS. */
 const TRANSMIT = 0x4025;
 const FIFO_EMPTY = 1 << 14;
-/** WCR with SRS clear. */
-const SOFTWARE_RESET = 0x24;
+/** WCR with SRS and WDA clear. QEMU takes that for a reset whatever was written before. */
+const SOFTWARE_RESET = 0x04;
 
 /** QEMU has no flash controller for this chip, so the start of the DRAM, which it keeps in a file, stands in. */
 const DRAM = 0x80000000;

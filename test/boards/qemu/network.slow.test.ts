@@ -1,5 +1,6 @@
 // The ENET driver, lwIP and Mbed TLS on QEMU's ENET and PHY, with QEMU's DHCP server and Mosquitto.
 import { randomBytes } from "node:crypto";
+import { closeSync, openSync, writeSync } from "node:fs";
 import { expect, it } from "vitest";
 import { SEED_OFFSET } from "../../../hal/nxp/chips/imx6ul.js";
 import { releaseOf } from "../../../tools/cloud/release.js";
@@ -41,6 +42,10 @@ describeWith([...QEMU, ...MOSQUITTO], "QEMU's ENET", () => {
       await board.until("Hello world");
       await board.qmp.execute("set_link", { name: "cable", up: true });
       await board.until("Ethernet: address 10.0.2.15");
+      // With the same seed, the next boot would dial from the port of a connection that QEMU still has.
+      const dram = openSync(board.path("dram"), "r+");
+      writeSync(dram, randomBytes(128), 0, 128, SEED_OFFSET);
+      closeSync(dram);
       await board.until("confirmed");
       await board.until(AT_REST);
       expect([board.story, statuses.at(-1)]).toEqual([UPDATED, "SUCCEEDED"]);

@@ -2,6 +2,7 @@
 import { expect, it, onTestFinished } from "vitest";
 import { BOARDS } from "../../../../boards/index.js";
 import { AT_REST, IS_WHOLE, onlineDevice, startCloud, UPDATED } from "../../../support/arm-cloud.js";
+import { armFirmware } from "../../../support/arm-firmware.js";
 import { describeWith } from "../../../support/needs.js";
 import { ballastFirmware, cableWith, ONLINE } from "./support.js";
 
@@ -11,6 +12,12 @@ const PAIRS = BOARDS.filter(({ hasEthernet }) => hasEthernet).flatMap(({ name },
 const SAMPLE = PAIRS.filter(({ name, vendor }) => name === "evkmimxrt1170" && vendor === "aliyun");
 
 describeWith(ONLINE, "as ARM code", () => {
+  it("a build with no cloud and no socket has nothing of the network", async () => {
+    const { built, files } = await armFirmware("evkmimxrt1020");
+    expect([...built.sfw.symbols.keys()].filter((name) => /mbedtls|lwip|tcp_|networkAddon/.test(name))).toEqual([]);
+    expect(["Ethernet", "MQTT", "socket"].filter((word) => files["sfw.bin"].includes(word))).toEqual([]);
+  });
+
   it.each(IS_WHOLE ? PAIRS : SAMPLE)(
     "$name reverts an image from $vendor by $protocol that cannot connect, then confirms it, and reports both",
     async ({ name, vendor, protocol }) => {
