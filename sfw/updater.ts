@@ -100,8 +100,9 @@ export class Updater {
   *install(file: ByteSource, options?: StageOptions): Task<Version> {
     this.#claim();
     try {
-      const buffer = this.#newBuffer();
-      const source = yield* this.#open(file, buffer);
+      const source = yield* this.#open(file);
+      // A package has taken half of the room for its own bytes.
+      const buffer = this.#newBuffer(source === file ? 1 : 2);
       const { size } = yield* this.#check(source, buffer);
       const writer = this.#openWriter(() => {}, 0, size);
       for (let offset = 0; offset < size; offset += buffer.length) {
@@ -165,8 +166,8 @@ export class Updater {
     this.#isBusy = true;
   }
 
-  #newBuffer(): Uint8Array {
-    return new Uint8Array(this.#device.hal.transferLength ?? BUFFER_LENGTH);
+  #newBuffer(shares = 1): Uint8Array {
+    return new Uint8Array(Math.max((this.#device.hal.transferLength ?? 0) / shares, BUFFER_LENGTH));
   }
 
   #openWriter(onClose: () => void, offset: number, size: number): ImageWriter {
@@ -181,12 +182,12 @@ export class Updater {
     );
   }
 
-  *#open(file: ByteSource, buffer: Uint8Array): Task<ByteSource> {
+  *#open(file: ByteSource): Task<ByteSource> {
     const header = file.size < HEADER_LENGTH ? undefined : parseHeader(readBytes(file, 0, HEADER_LENGTH));
     if (!header || !isWrapped(header)) return file;
     // A disk that stays in is then turned down at once, and for the right reason.
     this.checkVersion(header.version);
-    return yield* unwrap(this.#device, file, buffer);
+    return yield* unwrap(this.#device, file);
   }
 
   *#check(source: ByteSource, buffer: Uint8Array): Task<Image> {

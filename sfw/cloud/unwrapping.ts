@@ -56,7 +56,7 @@ export function* unwrapInPlace(device: Device, file: OfferedFile): Task {
   };
   try {
     const buffer = new Uint8Array(BUFFER_LENGTH);
-    const source = yield* unwrap(device, { size: file.size, read }, buffer);
+    const source = yield* unwrap(device, { size: file.size, read });
     const { size } = readImage(device, source);
     for (let offset = 0; offset < size; offset += buffer.length) {
       const piece = buffer.subarray(0, size - offset);

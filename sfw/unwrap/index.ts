@@ -2,6 +2,7 @@
 // signed image, and SBL never learns of it. A build drops the labelled statements of what is off.
 import { identifySlot, runningSlot, slotCapacity, slotSource } from "../../common/admission.js";
 import type { Device } from "../../common/device.js";
+import { BUFFER_LENGTH } from "../../common/flash-io.js";
 import { FLAG_PACKAGE, FLAGS_ENCRYPTED, type ImageHeader, parseHeader, parseImage } from "../../common/image.js";
 import { DEVICE_KEY, readProvisions } from "../../common/provisioning.js";
 import { isSignature, verifyHash, verifySignatures } from "../../common/verify.js";
@@ -26,7 +27,7 @@ export function checkWrapping(device: Device, start: Uint8Array): void {
 }
 
 /** The image in a wrapped file. A package has been authenticated by then; the image has not. */
-export function* unwrap(device: Device, file: ByteSource, buffer: Uint8Array): Task<ByteSource> {
+export function* unwrap(device: Device, file: ByteSource): Task<ByteSource> {
   const { hal } = device;
   const start = readBytes(file, 0, Math.min(WRAPPING_LENGTH, file.size));
   checkWrapping(device, start);
@@ -34,11 +35,12 @@ export function* unwrap(device: Device, file: ByteSource, buffer: Uint8Array): T
   let plain = file;
   DECRYPTION: if (outer.flags & FLAGS_ENCRYPTED) plain = decrypted(hal, file, outer, deviceKey(device));
   PACKAGES: if (outer.flags & FLAG_PACKAGE) {
+    const buffer = new Uint8Array((hal.transferLength ?? BUFFER_LENGTH) / 2);
     yield* verifyHash(hal, plain, outer, buffer);
     // The image inside is verified before any erase too. A signature here keeps strangers from the unpacking itself.
     const mustBeSigned = device.target?.isStrict || outer.tlvs.some(({ type }) => isSignature(type));
     if (mustBeSigned && !device.authority) yield* verifySignatures(hal, device.keys, plain, outer);
-    return unpacked(hal, plain, outer, usableManifest(device, start), slotSource(device, runningSlot(device)));
+    return unpacked(hal, plain, outer, usableManifest(device, start), slotSource(device, runningSlot(device)), buffer);
   }
   return plain;
 }

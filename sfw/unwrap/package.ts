@@ -64,13 +64,17 @@ export function checkBase({ bytes }: Kernels, { base }: Manifest, running: Image
   throw new Refusal(`wrong base: the delta needs version ${needed}, and this device has ${has}`);
 }
 
-/** The image in a package. It is quick to read forwards and in its tail; any other read starts the stream again. */
+/**
+ * The image in a package. It is quick to read forwards and in its tail; any other read starts the stream again.
+ * It keeps `buffer` for itself.
+ */
 export function unpacked(
   hal: Unpacking,
   file: ByteSource,
   { headerSize, payloadSize }: Image,
   { isCompressed, imageSize, streamLength, tailLength, base }: Manifest,
   baseImage: ByteSource,
+  buffer: Uint8Array,
 ): ByteSource {
   if (headerSize < MANIFEST_END || streamLength + tailLength > payloadSize || tailLength > imageSize) {
     throw damagedPackage("its sizes do not add up");
@@ -81,8 +85,9 @@ export function unpacked(
   let skipped = 0;
 
   function open(): Stream {
-    const stored = rangeOf(file, headerSize, streamLength);
-    const plain = isCompressed ? inflated(hal, stored) : stored;
+    const plain = isCompressed
+      ? inflated(hal, file, headerSize, streamLength, buffer)
+      : rangeOf(file, headerSize, streamLength);
     return base ? patched(plain, { size: base.length, read: (at, into) => baseImage.read(at, into) }) : plain;
   }
 

@@ -7,8 +7,6 @@ export type Stream = (into: Uint8Array) => number;
 
 export type Unpacking = Pick<Hal, "inflater"> & { readonly watchdog: Pick<Hal["watchdog"], "feed"> };
 
-const INPUT_LENGTH = 1024;
-
 export function damagedPackage(cause: string): Refusal {
   return new Refusal(`damaged package: ${cause}`);
 }
@@ -23,10 +21,18 @@ export function rangeOf(source: ByteSource, start: number, length: number): Stre
   };
 }
 
-/** There is one inflater, so this ends any earlier such stream. */
-export function inflated({ inflater, watchdog }: Unpacking, compressed: Stream): Stream {
+/** Of a range of `source`, which is read through `buffer`. There is one inflater, so this ends any earlier such stream. */
+export function inflated(
+  { inflater, watchdog }: Unpacking,
+  source: ByteSource,
+  start: number,
+  length: number,
+  buffer: Uint8Array,
+): Stream {
   if (!inflater?.start()) throw new Refusal("there is too little free RAM to unpack: offer the signed image itself");
-  const buffer = new Uint8Array(INPUT_LENGTH);
+  const compressed = rangeOf(source, start, length);
+  // After the first, each read is of whole blocks, which costs a disk a third.
+  let room = buffer.subarray(start % buffer.length);
   const counts = new Uint32Array(2);
   let input = buffer.subarray(0, 0);
   return (into) => {
@@ -35,7 +41,8 @@ export function inflated({ inflater, watchdog }: Unpacking, compressed: Stream):
       if (input.length === 0) {
         // Any amount of input may give no output.
         watchdog.feed();
-        input = buffer.subarray(0, compressed(buffer));
+        input = room.subarray(0, compressed(room));
+        room = buffer;
       }
       if (!inflater.step(input, done > 0 ? into.subarray(done) : into, counts)) {
         throw damagedPackage("it does not inflate");

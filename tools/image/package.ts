@@ -1,6 +1,7 @@
 // Makes and opens the packages that sfw/unwrap/package.ts describes.
 import { constants, deflateRawSync } from "node:zlib";
 import { createDelta } from "fossil-delta";
+import { BUFFER_LENGTH } from "../../common/flash-io.js";
 import { FLAG_PACKAGE, HEADER_LENGTH, type Image, parseHeader, parseImage } from "../../common/image.js";
 import { readTarget } from "../../common/image-target.js";
 import { encodeVersion, formatVersion } from "../../common/version.js";
@@ -80,5 +81,13 @@ export function unpackImage(bytes: Uint8Array, from: Uint8Array = new Uint8Array
     }
   }
   const tools = { inflater: portableInflater(), watchdog: { feed() {} } };
-  return readBytes(format.unpacked(tools, file, parseImage(file), manifest, bufferSource(from)), 0, imageSize);
+  const image = format.unpacked(
+    tools,
+    file,
+    parseImage(file),
+    manifest,
+    bufferSource(from),
+    new Uint8Array(BUFFER_LENGTH),
+  );
+  return readBytes(image, 0, imageSize);
 }

@@ -39,7 +39,7 @@ export function run(data) {
     const outer = parseImage(file);
     checkWrapping(device, data);
     const plain = outer.flags & 0x0c ? decrypted(hal, file, outer, deviceKeyProvision(DEVICE_KEY).value) : file;
-    const source = unpacked(hal, plain, outer, decodeManifest(data), bufferSource(BASE));
+    const source = unpacked(hal, plain, outer, decodeManifest(data), bufferSource(BASE), new Uint8Array(256));
     finish(admitImage(GULLIBLE, source, readImage(device, source), 0, buffer));
   });
   assert(read <= 200 * data.length, "the file is read over and over");

@@ -16,6 +16,7 @@ import { release } from "./support.js";
 const BASE = randomBytes(3000, 1);
 const tools = () => ({ inflater: portableInflater(), watchdog: { feed() {} } });
 const streamOf = (bytes) => rangeOf(bufferSource(bytes), 0, bytes.length);
+const inflating = (bytes, hal = tools()) => inflated(hal, bufferSource(bytes), 0, bytes.length, new Uint8Array(1024));
 
 function drain(stream, length, step = length) {
   const bytes = new Uint8Array(length);
@@ -35,7 +36,7 @@ it("applies what fossil-delta makes, read in pieces of any length", () => {
   const property = fc.property(pieces, fc.integer({ min: 1, max: 5000 }), (parts, step) => {
     const result = new Uint8Array(Buffer.concat(parts));
     const delta = deflateRawSync(createDelta(BASE, result), { windowBits: 12 });
-    const stream = patched(inflated(tools(), streamOf(delta)), bufferSource(BASE));
+    const stream = patched(inflating(delta), bufferSource(BASE));
     expect(Buffer.compare(drain(stream, result.length, step), result)).toBe(0);
   });
   fc.assert(property, SEEDED);
@@ -70,20 +71,27 @@ it.each([
 
 it("refuses deflate that reaches back further than a device remembers", () => {
   const far = randomBytes(9000, 2);
-  const stream = inflated(tools(), streamOf(deflateRawSync(Buffer.concat([far, far]))));
+  const stream = inflating(deflateRawSync(Buffer.concat([far, far])));
   expect(() => drain(stream, 18_000, 1000)).toThrow("does not inflate");
 });
 
 it("feeds the watchdog through input that gives nothing", () => {
   const emptyBlocks = Buffer.from("000000ffff".repeat(20_000), "hex");
   let feeds = 0;
-  drain(inflated({ ...tools(), watchdog: { feed: () => feeds++ } }, streamOf(emptyBlocks)), 1);
+  drain(inflating(emptyBlocks, { ...tools(), watchdog: { feed: () => feeds++ } }), 1);
   expect(feeds).toBeGreaterThan(emptyBlocks.length / 2048);
 });
 
 const [FIRST, SECOND] = ["1.0", "1.1"].map((version) => release(version));
 const viewOf = (file) =>
-  unpacked(tools(), bufferSource(file), parseImage(bufferSource(file)), decodeManifest(file), bufferSource(FIRST));
+  unpacked(
+    tools(),
+    bufferSource(file),
+    parseImage(bufferSource(file)),
+    decodeManifest(file),
+    bufferSource(FIRST),
+    new Uint8Array(512),
+  );
 
 it("reads a package's image in any order", () => {
   const files = [packImage(SECOND), packImage(SECOND, { from: FIRST })];
