@@ -64,7 +64,7 @@ export function needsOf(
   const hasProperty = (name: string, isBuiltIn: boolean): boolean =>
     (isBuiltIn && trim === "names") || listsNames || named.has(name) || texts.has(name);
   return {
-    hasText: (name, isBuiltIn) => (isBuiltIn ? hasProperty(name, true) : listsNames || texts.has(name)),
+    hasText: (name, isBuiltIn) => (isBuiltIn && trim === "names") || listsNames || texts.has(name),
     hasProperty,
     unusedGlobals: GLOBALS.filter((name) => !hasProperty(name, true) && !IMPLICIT_GLOBALS.test(name)),
   };

@@ -21,6 +21,7 @@ export const RECEIVE = 16;
 
 /** Where these operands are in their steps, for a caller that changes them between runs. */
 export const POLL_TURNS_AT = 4;
+export const AWAIT_TICKS = 5;
 export const SWEEP_FIRST = 2;
 export const SWEEP_COUNT = 4;
 export const SEND_COUNT = 6;

@@ -83,7 +83,7 @@ export function probes(): Probes {
   return rt10xxProbes(true);
 }
 
-/** With a small buffer, since the network needs most of this chip's RAM. */
+/** With no larger a buffer than an update's, since the network needs most of this chip's RAM. */
 export function udisk(wiring: UdiskWiring): Attach {
-  return family.udisk(wiring, 4096);
+  return (bus, hal, map) => family.udisk(wiring, hal.transferLength ?? 4096)(bus, hal, map);
 }

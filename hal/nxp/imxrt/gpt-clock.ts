@@ -5,7 +5,7 @@ import type { Clock } from "../../clock.js";
 import type { Bus } from "../bus.js";
 import type { Counter } from "../core-clock.js";
 import { clearPendingInterrupt, sleepUntilInterrupt } from "../cortex-m.js";
-import { runChecked, Sequence } from "../sequence.js";
+import { AWAIT_TICKS, runChecked, Sequence } from "../sequence.js";
 
 const CR = 0x00;
 const PR = 0x04;
@@ -25,6 +25,8 @@ const COMPARE1 = 1;
 const TICKS_PER_MS = 31.25;
 /** A compare value nearer than this might reach the timer's clock domain too late to match. */
 const MIN_SLEEP_TICKS = 4;
+/** The pauses of a USB transfer. To set up a sleep would take the interpreter longer. */
+const MAX_SPIN_TICKS = 16;
 const MAX_SLEEP_TICKS = 0x40000000;
 
 /** The bits of CR and the value of PR that make it count at 31.25 kHz, or at `ticksPerMs`. */
@@ -47,6 +49,7 @@ export class GptClock implements Clock {
   readonly #ticksPerMs: number;
   /** Undefined until the first use, which starts the timer. */
   #ticks: number | undefined;
+  #spin: Uint32Array | undefined;
 
   constructor(bus: Bus, base: number, interrupt: number, source: GptSource) {
     this.#source = source;
@@ -63,8 +66,16 @@ export class GptClock implements Clock {
   sleep(ms: number): void {
     const bus = this.#bus;
     const base = this.#base;
+    const length = Math.ceil(ms * this.#ticksPerMs);
+    if (length <= MAX_SPIN_TICKS && length > 0 && this.#ticks !== undefined) {
+      // It waits for what never comes.
+      this.#spin ??= new Sequence().await(base + CNT, 0, 1, base + CNT, 0).build();
+      this.#spin[AWAIT_TICKS] = length;
+      bus.run(this.#spin);
+      return;
+    }
     let ticks = this.#read();
-    for (const end = ticks + Math.ceil(ms * this.#ticksPerMs); ticks < end; ticks = this.#read()) {
+    for (const end = ticks + length; ticks < end; ticks = this.#read()) {
       const wake = Math.min(end, ticks + MAX_SLEEP_TICKS);
       bus.write32(base + OCR1, wake >>> 0);
       if (wake - this.#read() < MIN_SLEEP_TICKS) continue;

@@ -109,7 +109,7 @@ function* carryOut(session: Session, platform: Platform, upgrade: Upgrade): Task
   file.checkVersion?.(session.version);
 }
 
-function offerOf({ crypto, bytes }: Hal, { size, digest, method, version }: Upgrade): OfferedFile {
+function offerOf({ crypto, bytes, hashEngine }: Hal, { size, digest, method, version }: Upgrade): OfferedFile {
   return {
     size,
     seal: digest,
@@ -118,6 +118,7 @@ function offerOf({ crypto, bytes }: Hal, { size, digest, method, version }: Upgr
       if (!hash) throw new Failure("offer", "this build has no MD5: choose SHA256 as the signature algorithm");
       return hash;
     },
+    engine: method === "md5" ? undefined : hashEngine,
     isDigest: (computed) => bytes.equal(computed, digest),
     mismatch: `the file does not have the package's ${method.toUpperCase()} digest`,
     // Otherwise the platform would wait in vain for this version, and count a good update as failed.

@@ -122,6 +122,7 @@ function offerOf(
     size,
     seal: signature,
     newHash: () => hal.crypto.sha256(),
+    engine: hal.hashEngine,
     isDigest: (digest) => verifySignature(hal, key, digest, signature),
     mismatch: "the job's code signature does not match the file and the code-signing certificate",
     wasStaged: details.self_test === "ready",

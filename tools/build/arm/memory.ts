@@ -91,14 +91,19 @@ export function cStackSize(chip: Chip, stackKib = 0, isOnline = false): number {
 /** Of an SFW with its own engine. Beside the network on a part of 256 KiB, it is that of a small part. */
 export function ownHeap(chip: Chip, needs: StackNeeds, isOnline: boolean, stackKib?: number): HeapSizes {
   const stackSlots = stackSlotsOf(chip, "full", needs, stackKib);
-  if (!isOnline || ramSize(chip) > MEDIUM_RAM) return { ...applicationHeap(chip), stackSlots };
+  if (!isOnline || ramSize(chip) > MEDIUM_RAM) {
+    const heap = applicationHeap(chip);
+    // With room of its own for an update's buffer, the rest is collected less often.
+    const spare = ramSize(chip) > MEDIUM_RAM ? transferLength(chip, isOnline) : 0;
+    return { ...heap, chunkBytes: heap.chunkBytes + spare, stackSlots };
+  }
   if (stackKib) return { ...SMALL_ONLINE_HEAP, stackSlots };
   return needs.isRecursive ? { ...SMALL_ONLINE_HEAP, stackSlots: DEEP_STACK_SLOTS.small } : SMALL_ONLINE_HEAP;
 }
 
-/** What an update streams through. The interpreter's work is by the piece. */
-export function transferLength(chip: Chip, isOnline: boolean): number {
-  return (ramSize(chip) > (isOnline ? MEDIUM_RAM : SMALL_RAM) ? 16 : 4) * KIB;
+/** What an update streams through. The interpreter's work is by the piece. `isCrowded`: by the network, or by bytecode. */
+export function transferLength(chip: Chip, isCrowded: boolean): number {
+  return (ramSize(chip) > (isCrowded ? MEDIUM_RAM : SMALL_RAM) ? 16 : 4) * KIB;
 }
 
 /** For frames, connections and handshakes: see engine/network/lwipopts.h. */

@@ -101,7 +101,7 @@ export async function compileFirmware(
   const product = {
     ...entry.product,
     clouds: board.clouds ?? [],
-    transferLength: transferLength(board.chip, isOnline),
+    transferLength: transferLength(board.chip, isOnline || language.edition === "sbl"),
     ...(isOnline && { io: withoutEthernetPins(board.wiring) }),
   };
   const firmware = await compiler.compile(
