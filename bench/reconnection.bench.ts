@@ -7,7 +7,7 @@ import { row, table } from "./table.js";
 const POOL_USED = 4;
 /** The thousand have the key exchange that costs the emulator least. */
 const CASES = [
-  { vendor: "aws", ciphers: "ECDHE-RSA-AES128-GCM-SHA256", marks: [1, 10, 20] },
+  { vendor: "aws", ciphers: "ECDHE-RSA-AES128-GCM-SHA256", marks: [1, 10] },
   { vendor: "aliyun", ciphers: "AES128-GCM-SHA256", marks: [1, 10, 100, 500, 1000] },
 ];
 
@@ -19,8 +19,14 @@ export default async function (): Promise<void> {
     const cloud = await startCloud(vendor, {}, ciphers);
     const DONE = Symbol("the last mark");
     let memory;
-    let count = 0;
+    let [count, hasEnded] = [0, false];
+    // No answer is on its way after a connection has ended, so time need not keep to the real one.
+    function onIdle(router): void {
+      if (hasEnded) router.activeAt = -Infinity;
+      hasEnded = false;
+    }
     function onEvent({ text = "" }): void {
+      hasEnded ||= /:\d+: /.test(text);
       if (!AT_REST.test(text)) return;
       const pool = memory.read(symbols.get("lwip_stats") + POOL_USED, 2);
       if (marks.includes(count)) row(vendor, count, staticRam + memory.read(heapCounterAddress, 4), pool);
@@ -32,6 +38,7 @@ export default async function (): Promise<void> {
       const { log } = onlineDevice(firmware, cloud.access).run({
         cpu,
         onEvent,
+        onIdle,
         until: /Fatal/,
         leapMs: 10_000,
         limitMs: Infinity,

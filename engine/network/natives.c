@@ -5,7 +5,9 @@
 #include "network.h"
 
 #define MD5_SIZE 16
-#define SPARE_SLOTS 600
+// A read of this size is part of a download.
+#define BULK_SIZE 2048
+#define SPARE_SLOTS 448
 #define BYTES_BETWEEN_CHECKS 0x20000
 // What must stay unclaimed after the spare slots have been.
 #define RESERVE 0x2000
@@ -92,7 +94,7 @@ static void readSocket(txMachine *the) {
     count = socket->tls ? tlsRead(socket->tls, into.bytes, into.size) : socketRead(socket, into.bytes, into.size);
   }
   returnInteger(the, noting(socket, count ?: socket->failure));
-  if (count > 0) keepSlotsSpare(the, count);
+  if (count >= BULK_SIZE) keepSlotsSpare(the, count);
 }
 
 static void writeSocket(txMachine *the) {
