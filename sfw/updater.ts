@@ -101,7 +101,7 @@ export class Updater {
     this.#claim();
     try {
       const source = yield* this.#open(file);
-      // A package has taken half of the room for its own bytes.
+      // Unwrapping needs room of its own.
       const buffer = this.#newBuffer(source === file ? 1 : 2);
       const { size } = yield* this.#check(source, buffer);
       const writer = this.#openWriter(() => {}, 0, size);
@@ -167,7 +167,7 @@ export class Updater {
   }
 
   #newBuffer(shares = 1): Uint8Array {
-    return new Uint8Array(Math.max((this.#device.hal.transferLength ?? 0) / shares, BUFFER_LENGTH));
+    return new Uint8Array((this.#device.hal.transferLength ?? BUFFER_LENGTH) / shares);
   }
 
   #openWriter(onClose: () => void, offset: number, size: number): ImageWriter {

@@ -62,15 +62,14 @@ export class BytecodeCompiler {
     return withArgument(outer, inner, this.#facts.instructionSet);
   }
 
+  withoutPrototypes(script: Script): Script {
+    return withoutPrototypes(script, this.#facts.instructionSet);
+  }
+
   /** The body of a bytecode-only image. The script's result is its main function. */
-  link(script: Script, { classesOnly = false } = {}): Uint8Array {
-    const set = this.#facts.instructionSet;
-    return linkProgram(
-      classesOnly ? withoutPrototypes(script, set) : script,
-      set,
-      this.#facts.builtInIds,
-      this.#facts.builtInKeyCount,
-    );
+  link(script: Script): Uint8Array {
+    const { instructionSet, builtInIds, builtInKeyCount } = this.#facts;
+    return linkProgram(script, instructionSet, builtInIds, builtInKeyCount);
   }
 
   /** Runs a linked program's top level, and gives the heap that it leaves. */

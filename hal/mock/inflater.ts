@@ -1,11 +1,11 @@
 import { Z_BUF_ERROR, Z_NO_FLUSH, Z_OK, Z_STREAM_END, ZStream, zlibInflate, zlibInflateInit2 } from "pako";
-import { type Inflater, WINDOW_BITS } from "../inflater.js";
+import type { Inflater } from "../inflater.js";
 
 /** pako is a port of the zlib that a board runs, and has the same small window here. */
 export function portableInflater(): Inflater {
   const stream = new ZStream();
   return {
-    start: () => zlibInflateInit2(stream, -WINDOW_BITS) === Z_OK,
+    start: (windowBits) => zlibInflateInit2(stream, -windowBits) === Z_OK,
     step(input, output, counts) {
       Object.assign(stream, { input, next_in: 0, avail_in: input.length });
       Object.assign(stream, { output, next_out: 0, avail_out: output.length });

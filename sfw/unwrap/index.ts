@@ -35,7 +35,7 @@ export function* unwrap(device: Device, file: ByteSource): Task<ByteSource> {
   let plain = file;
   DECRYPTION: if (outer.flags & FLAGS_ENCRYPTED) plain = decrypted(hal, file, outer, deviceKey(device));
   PACKAGES: if (outer.flags & FLAG_PACKAGE) {
-    const buffer = new Uint8Array((hal.transferLength ?? BUFFER_LENGTH) / 2);
+    const buffer = new Uint8Array((hal.transferLength ?? BUFFER_LENGTH) / 4);
     yield* verifyHash(hal, plain, outer, buffer);
     // The image inside is verified before any erase too. A signature here keeps strangers from the unpacking itself.
     const mustBeSigned = device.target?.isStrict || outer.tlvs.some(({ type }) => isSignature(type));
@@ -58,7 +58,7 @@ function usableManifest(device: Device, start: Uint8Array): Manifest {
   let manifest: Manifest | undefined;
   PACKAGES: {
     manifest = decodeManifest(start);
-    if (manifest.isCompressed && !device.hal.inflater) {
+    if (manifest.windowBits && !device.hal.inflater) {
       throw new Refusal("compressed package: this device's engine cannot inflate; pack a delta with --no-compress");
     }
     checkBase(device.hal, manifest, identifySlot(device, runningSlot(device))?.image);

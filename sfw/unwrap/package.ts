@@ -1,7 +1,7 @@
 // A package is itself an MCUboot image, marked as not bootable, so it is hashed, signed and encrypted like one.
 //
 //   header    the version and the target of the image inside, and at 128 the manifest:
-//               0 "XSBK"   4 format   8 flags   12 the image's size   16 the stream's length   20 the tail's length
+//               0 "XSBK"   4 format   8 flags   9 window   12 the image's size   16 the stream's length   20 the tail's length
 //               24 the bytes of the base that a delta draws on   28 the base's version   36 the base's digest
 //   payload   the stream, which unpacks to the image less its tail; then the tail, as it is
 //
@@ -13,21 +13,24 @@ import { viewOf } from "../../hal/binary.js";
 import type { ByteSource } from "../../hal/byte-source.js";
 import { Refusal } from "../../hal/refusal.js";
 import { patched } from "./delta.js";
-import { damagedPackage, inflated, rangeOf, type Stream, type Unpacking } from "./streams.js";
+import { damagedPackage, inflated, restOf, type Stream, type Unpacking } from "./streams.js";
 
 export const MANIFEST_OFFSET = 128;
 export const MANIFEST_END = 196;
 export const MANIFEST_MAGIC = 0x4b425358;
 export const MANIFEST_FORMAT = 1;
-export const COMPRESSED = 1;
-export const DELTA = 2;
+export const DELTA = 1;
+/** Of deflate's window, which a device keeps in RAM. */
+export const MIN_WINDOW_BITS = 10;
+export const MAX_WINDOW_BITS = 12;
 
 /** A check skips a header of at most 64 KiB a few times. More would let a package choose how long it takes. */
 const MAX_SKIPPED = 0x40000;
 const SKIP_LENGTH = 256;
 
 export interface Manifest {
-  readonly isCompressed: boolean;
+  /** 0 if it is not compressed. */
+  readonly windowBits: number;
   readonly imageSize: number;
   readonly streamLength: number;
   readonly tailLength: number;
@@ -42,13 +45,14 @@ export function decodeManifest(start: Uint8Array): Manifest {
   if (start.length < MANIFEST_END || wordAt(0) !== MANIFEST_MAGIC) {
     throw new Refusal("unsupported image: it is marked as not bootable, and is no package");
   }
-  const flags = wordAt(8);
-  if (wordAt(4) !== MANIFEST_FORMAT || flags > (COMPRESSED | DELTA)) {
+  const [flags, windowBits] = [bytes[8], wordAt(8) >>> 8];
+  const isKnownWindow = windowBits === 0 || (windowBits >= MIN_WINDOW_BITS && windowBits <= MAX_WINDOW_BITS);
+  if (wordAt(4) !== MANIFEST_FORMAT || flags > DELTA || !isKnownWindow) {
     throw new Refusal("unsupported package: a later xsboot made it; offer the signed image itself");
   }
   const base = { length: wordAt(24), version: decodeVersion(bytes.subarray(28)), digest: bytes.subarray(36) };
   return {
-    isCompressed: (flags & COMPRESSED) !== 0,
+    windowBits,
     imageSize: wordAt(12),
     streamLength: wordAt(16),
     tailLength: wordAt(20),
@@ -72,7 +76,7 @@ export function unpacked(
   hal: Unpacking,
   file: ByteSource,
   { headerSize, payloadSize }: Image,
-  { isCompressed, imageSize, streamLength, tailLength, base }: Manifest,
+  { windowBits, imageSize, streamLength, tailLength, base }: Manifest,
   baseImage: ByteSource,
   buffer: Uint8Array,
 ): ByteSource {
@@ -85,9 +89,8 @@ export function unpacked(
   let skipped = 0;
 
   function open(): Stream {
-    const plain = isCompressed
-      ? inflated(hal, file, headerSize, streamLength, buffer)
-      : rangeOf(file, headerSize, streamLength);
+    const stored: ByteSource = { size: headerSize + streamLength, read: (at, into) => file.read(at, into) };
+    const plain = windowBits ? inflated(hal, stored, headerSize, windowBits, buffer) : restOf(stored, headerSize);
     return base ? patched(plain, { size: base.length, read: (at, into) => baseImage.read(at, into) }) : plain;
   }
 

@@ -11,7 +11,8 @@ export function damagedPackage(cause: string): Refusal {
   return new Refusal(`damaged package: ${cause}`);
 }
 
-export function rangeOf(source: ByteSource, start: number, length: number): Stream {
+export function restOf(source: ByteSource, start: number): Stream {
+  const length = source.size - start;
   let done = 0;
   return (into) => {
     const count = Math.min(into.length, length - done);
@@ -21,16 +22,17 @@ export function rangeOf(source: ByteSource, start: number, length: number): Stre
   };
 }
 
-/** Of a range of `source`, which is read through `buffer`. There is one inflater, so this ends any earlier such stream. */
+/** `source` is read through `buffer`, from `start` to its end. There is one inflater, so this ends any earlier such stream. */
 export function inflated(
   { inflater, watchdog }: Unpacking,
   source: ByteSource,
   start: number,
-  length: number,
+  windowBits: number,
   buffer: Uint8Array,
 ): Stream {
-  if (!inflater?.start()) throw new Refusal("there is too little free RAM to unpack: offer the signed image itself");
-  const compressed = rangeOf(source, start, length);
+  if (!inflater?.start(windowBits))
+    throw new Refusal("there is too little free RAM to unpack: offer the image itself, or a delta with --no-compress");
+  const compressed = restOf(source, start);
   // After the first, each read is of whole blocks, which costs a disk a third.
   let room = buffer.subarray(start % buffer.length);
   const counts = new Uint32Array(2);

@@ -1,6 +1,7 @@
 import type { KeyObject } from "node:crypto";
 import { resolve } from "node:path";
 import type { Command } from "commander";
+import type { Board } from "../../boards/board.js";
 import { findSeal, TLV_SEAL_HASH } from "../../common/encrypted-image.js";
 import { type Image, parseImage } from "../../common/image.js";
 import { TLV_ROM_SIGNATURE } from "../../common/rom/formats.js";
@@ -16,7 +17,7 @@ import { readFirmwareFile } from "../image/firmware-file.js";
 import { isPackage, packImage, unpackImage } from "../image/package.js";
 import { loadSigningKey, type SignerCommand } from "../image/signer.js";
 import { printLine } from "../sim/report.js";
-import { signerOption } from "./device-options.js";
+import { boardOption, signerOption } from "./device-options.js";
 import { examples, warn, writeOutputs } from "./image-output.js";
 
 interface PackFlags {
@@ -25,6 +26,7 @@ interface PackFlags {
   readonly from?: string;
   readonly encrypt?: string | false;
   readonly compress: boolean;
+  readonly board?: Board;
 }
 
 interface Release {
@@ -44,6 +46,7 @@ export function addPackCommand(program: Command): void {
     .option("-E, --encrypt <file>", "encrypt it for this device key, public or private")
     .option("--no-encrypt", "override the configuration")
     .option("--no-compress", "for a device whose engine cannot inflate")
+    .addOption(boardOption())
     .addHelpText(
       "after",
       examples(
@@ -69,7 +72,7 @@ async function pack(path: string, outfile: string, flags: PackFlags): Promise<vo
     );
   }
   const encryption = deviceKey && { key: deviceKey };
-  const options = { key, from: from?.bytes, compress: flags.compress };
+  const options = { key, from: from?.bytes, compress: flags.compress, board: flags.board };
   const packed = packImage(bytes, { ...options, encryption });
   // What is sent to a fleet is first unpacked here, by the code that will do it there.
   const plain = encryption ? packImage(bytes, { ...options, key: undefined }) : packed;

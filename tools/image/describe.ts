@@ -89,9 +89,9 @@ export function describeImage(filename: string, bytes: Uint8Array): Report {
   };
 }
 
-function describePackage({ isCompressed, imageSize, base }: Manifest): Report {
+function describePackage({ windowBits, imageSize, base }: Manifest): Report {
   return {
-    compression: isCompressed ? "deflate" : "none",
+    compression: windowBits ? `deflate, window ${1 << windowBits}` : "none",
     image_size: imageSize,
     ...(base && { base: { version: formatVersion(base.version), digest: Buffer.from(base.digest).toString("hex") } }),
   };

@@ -1,12 +1,13 @@
 // Makes and opens the packages that sfw/unwrap/package.ts describes.
 import { constants, deflateRawSync } from "node:zlib";
 import { createDelta } from "fossil-delta";
+import type { Board } from "../../boards/board.js";
+import { BOARDS } from "../../boards/index.js";
 import { BUFFER_LENGTH } from "../../common/flash-io.js";
 import { FLAG_PACKAGE, HEADER_LENGTH, type Image, parseHeader, parseImage } from "../../common/image.js";
 import { readTarget } from "../../common/image-target.js";
 import { encodeVersion, formatVersion } from "../../common/version.js";
 import { bufferSource, readBytes } from "../../hal/byte-source.js";
-import { WINDOW_BITS } from "../../hal/inflater.js";
 import { portableInflater } from "../../hal/mock/inflater.js";
 import { Refusal } from "../../hal/refusal.js";
 import * as format from "../../sfw/unwrap/package.js";
@@ -15,11 +16,15 @@ import { type SignOptions, signImage } from "./sign.js";
 
 /** Of the payload. It has the target, and any padding of a cipher's after that. */
 const TAIL_OF_PAYLOAD = 128;
+/** Such a chip has no 3 KiB to spare for packages that are a fifteenth smaller. */
+const SMALL_RAM = 128 * 1024;
 
 export interface PackOptions extends Pick<SignOptions, "key" | "encryption"> {
   /** The release that the device runs, as it lies in its slot. */
   readonly from?: Uint8Array;
   readonly compress?: boolean;
+  /** By default the EVK that the image names. */
+  readonly board?: Board;
 }
 
 export function isPackage(bytes: Uint8Array): boolean {
@@ -27,11 +32,16 @@ export function isPackage(bytes: Uint8Array): boolean {
 }
 
 /** A delta that saves nothing is not made: the package then suits any base. */
-export function packImage(bytes: Uint8Array, { from, compress = true, ...signing }: PackOptions = {}): Uint8Array {
+export function packImage(
+  bytes: Uint8Array,
+  { from, compress = true, board, ...signing }: PackOptions = {},
+): Uint8Array {
   const image = parseImage(bufferSource(bytes));
   const tailStart = image.headerSize + Math.max(image.payloadSize - TAIL_OF_PAYLOAD, 0);
   const [body, tail] = [bytes.subarray(0, tailStart), bytes.subarray(tailStart, image.size)];
-  const encode = compress ? deflate : (plain: Uint8Array) => plain;
+  const target = readTarget(bufferSource(bytes), image);
+  const windowBits = compress ? windowBitsFor(board ?? BOARDS.find(({ name }) => name === target.board)) : 0;
+  const encode = (plain: Uint8Array): Uint8Array => (windowBits ? deflate(plain, windowBits) : plain);
   let stream = encode(body);
   let base: Image | undefined;
   if (from) {
@@ -41,7 +51,7 @@ export function packImage(bytes: Uint8Array, { from, compress = true, ...signing
     if (delta.length < stream.length) [stream, base] = [delta, earlier];
   }
   const manifest = Buffer.alloc(format.MANIFEST_END - format.MANIFEST_OFFSET);
-  const flags = (compress ? format.COMPRESSED : 0) | (base ? format.DELTA : 0);
+  const flags = (windowBits << 8) | (base ? format.DELTA : 0);
   const words = [format.MANIFEST_MAGIC, format.MANIFEST_FORMAT, flags, image.size, stream.length, tail.length];
   for (const [index, word] of words.entries()) manifest.writeUInt32LE(word, 4 * index);
   if (base) {
@@ -51,15 +61,20 @@ export function packImage(bytes: Uint8Array, { from, compress = true, ...signing
   return signImage(Buffer.concat([stream, tail]), {
     ...signing,
     version: image.version,
-    target: readTarget(bufferSource(bytes), image),
+    target,
     flags: FLAG_PACKAGE,
     headerSize: format.MANIFEST_END,
     manifest,
   });
 }
 
-function deflate(bytes: Uint8Array): Uint8Array {
-  const options = { windowBits: WINDOW_BITS, level: constants.Z_BEST_COMPRESSION };
+function windowBitsFor(board: Board | undefined): number {
+  const ram = board?.chip.ram.reduce((total, { size }) => total + size, 0) ?? Infinity;
+  return ram > SMALL_RAM ? format.MAX_WINDOW_BITS : format.MIN_WINDOW_BITS;
+}
+
+function deflate(bytes: Uint8Array, windowBits: number): Uint8Array {
+  const options = { windowBits, level: constants.Z_BEST_COMPRESSION };
   // A lower memLevel makes shorter blocks, whose codes can suit a firmware's different parts better.
   return [5, 6, 7, 8, 9]
     .map((memLevel) => deflateRawSync(bytes, { ...options, memLevel }))

@@ -69,7 +69,13 @@ export async function openVirtualBoard(options: BoardOptions): Promise<VirtualBo
     },
     pack(image, { from, encrypt, compress } = {}) {
       const base = from && inTheClear(from, deviceKey);
-      return packImage(inTheClear(image, deviceKey), { key, from: base, compress, encryption: encryptionIf(encrypt) });
+      return packImage(inTheClear(image, deviceKey), {
+        key,
+        from: base,
+        compress,
+        board,
+        encryption: encryptionIf(encrypt),
+      });
     },
     flash(image) {
       const capacity = imageCapacity(board.map, board.flash, mode);

@@ -5,26 +5,35 @@
 #include "inftrees.h"
 #include "inflate.h"
 
-#define WINDOW_BITS 12
+// What the engine must still have after that. Running out would reset the board, where a refusal says what to do.
+#define ENGINE_MARGIN 4096
 
 static z_stream stream;
-static struct {
-  struct inflate_state state;
-  uint8_t window[1 << WINDOW_BITS];
-} *memory;
+static struct inflate_state *state;
+static uint8_t *window;
+static size_t windowSize;
 
 static void *allocate(void *opaque, unsigned count, unsigned size) {
-  if (count * size == sizeof memory->state) return &memory->state;
-  return count * size == sizeof memory->window ? memory->window : NULL;
+  if (count * size == sizeof *state) return state;
+  return count * size <= windowSize ? window : NULL;
 }
 
 static void release(void *opaque, void *block) {}
 
+static bool reserve(size_t size) {
+  if (size <= windowSize) return true;
+  if (heapRoom() < (state ? 0 : sizeof *state) + size + ENGINE_MARGIN) return false;
+  if (!state) state = heapClaim(sizeof *state, sizeof(uint32_t), false);
+  window = state ? heapClaim(size, 1, false) : NULL;
+  windowSize = window ? size : 0;
+  return window;
+}
+
 static void start(txMachine *the) {
-  if (!memory) memory = heapClaim(sizeof *memory, sizeof(uint32_t), false);
+  const int bits = wordArgument(the, 0) & 15;
   stream = (z_stream){.zalloc = allocate, .zfree = release};
   // A negative number asks for deflate with no wrapper.
-  fxBoolean(the, mxResult, memory && inflateInit2(&stream, -WINDOW_BITS) == Z_OK);
+  fxBoolean(the, mxResult, reserve(1 << bits) && inflateInit2(&stream, -bits) == Z_OK);
 }
 
 static void step(txMachine *the) {

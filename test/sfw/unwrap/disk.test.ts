@@ -94,6 +94,7 @@ it.each([
   [/truncated/, packImage(SECOND).subarray(0, 3000)],
   [/not bootable, and is no package/, release("1.1", { flags: 0x10 })],
   [/a later xsboot/, packImage(SECOND).fill(2, 132, 133)],
+  [/a later xsboot/, packImage(SECOND).fill(15, 137, 138)],
   [/ECIES-P256/, release("1.1", { flags: 4 })],
 ])("refuses, before any erase: %s", (cause, file) => expect(refusalOf(file)).toMatch(cause));
 

@@ -7,7 +7,7 @@ import { bufferSource, readBytes } from "../../../hal/byte-source.js";
 import { portableInflater } from "../../../hal/mock/inflater.js";
 import { patched } from "../../../sfw/unwrap/delta.js";
 import { decodeManifest, unpacked } from "../../../sfw/unwrap/package.js";
-import { inflated, rangeOf } from "../../../sfw/unwrap/streams.js";
+import { inflated, restOf } from "../../../sfw/unwrap/streams.js";
 import { packImage, unpackImage } from "../../../tools/image/package.js";
 import { randomBytes } from "../../support/rig.js";
 import { damagedFile, SEEDED, unlessRefused } from "../../tools/image/support.js";
@@ -15,8 +15,8 @@ import { release } from "./support.js";
 
 const BASE = randomBytes(3000, 1);
 const tools = () => ({ inflater: portableInflater(), watchdog: { feed() {} } });
-const streamOf = (bytes) => rangeOf(bufferSource(bytes), 0, bytes.length);
-const inflating = (bytes, hal = tools()) => inflated(hal, bufferSource(bytes), 0, bytes.length, new Uint8Array(1024));
+const streamOf = (bytes) => restOf(bufferSource(bytes), 0);
+const inflating = (bytes, hal = tools()) => inflated(hal, bufferSource(bytes), 0, 12, new Uint8Array(1024));
 
 function drain(stream, length, step = length) {
   const bytes = new Uint8Array(length);

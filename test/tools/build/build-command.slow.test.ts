@@ -91,6 +91,10 @@ describeWith(ARM_BUILD, "a build", () => {
     expect(stderr).toMatch(/sfw.bin does not fit: it needs \d+ bytes of flash and there are 129024; make the app/);
   });
 
+  it("refuses a firmware that would have no RAM left to update itself", async () => {
+    await expect(armFirmware("evkmimxrt1010", { bytecode: true })).rejects.toThrow("could never be updated");
+  });
+
   it("names the file that uses what the engine lacks", async () => {
     const options = { application: application("dated.js", "context.log(Date.now())") };
     await expect(armFirmware("lpc55s69", options)).rejects.toThrow(/dated.js: the board's engine has no Date/);

@@ -29,8 +29,13 @@ it("compresses, and verify and dumpinfo see the image inside", async () => {
   expect((await succeed("pack -k key.pem new.bin out.bin")).stdout).toMatch(/1.1.0\+0, compressed; \d+ bytes, 5\d.\d%/);
   expect(unpackImage(read("out.bin"))).toEqual(NEW);
   expect(await succeed("verify -k key.pem out.bin")).toEqual(await succeed("verify -k key.pem new.bin"));
-  expect((await infoOf("out.bin")).package).toEqual({ compression: "deflate", image_size: NEW.length });
+  expect((await infoOf("out.bin")).package).toEqual({ compression: "deflate, window 4096", image_size: NEW.length });
   await fail("verify -k other.pem out.bin", 1, "another key");
+});
+
+it("gives a chip with little RAM a small window", async () => {
+  await succeed("pack -b evkmimxrt1010 new.bin out.bin");
+  expect((await infoOf("out.bin")).package.compression).toBe("deflate, window 1024");
 });
 
 it("makes a delta, which names its base", async () => {

@@ -27,6 +27,9 @@ import { compileNativeObjects, type NativeProgram } from "./native-program.js";
 import { isOnline, type Part, PartMaker } from "./parts.js";
 import { withoutRomRam } from "./rom-ram.js";
 
+/** The drivers' objects and buffers, and the updater's, take more than this on every board. */
+const LEAST_RAM_TO_UPDATE = 24 * 1024;
+
 export interface ArmBuildOptions extends EngineChoice {
   readonly board: Board;
   readonly mode: Mode;
@@ -97,6 +100,7 @@ export async function buildArm(options: ArmBuildOptions): Promise<ArmBuild> {
   const record = provisioningRegion(board.map, board.flash);
   if (sbl && record) parts[0] = { ...parts[0], capacity: Math.min(sbl.capacity, record.offset) };
   const report = parts.map((part) => checkFit(part, ramSize(chip)));
+  if (sbl && board.drives.length > 0) checkRoomToUpdate(ramSize(chip) - sfw.ram);
   const files = new Map<string, Uint8Array | string>();
   for (const { name, address, bytes, native } of parts) {
     files.set(`${name}.bin`, bytes).set(`${name}.hex`, encodeIntelHex({ address, bytes }));
@@ -136,6 +140,14 @@ function checkOptions({ board, mode, keys, standalone, bytecode, factory }: ArmB
   if (!keys.some((key) => Buffer.compare(key.hash, hash) === 0)) {
     throw new Refusal("the factory image would not boot: its signing key is not one that SBL trusts");
   }
+}
+
+function checkRoomToUpdate(freeRam: number): void {
+  if (freeRam >= LEAST_RAM_TO_UPDATE) return;
+  throw new Refusal(
+    `sfw.bin could never be updated: it starts with ${freeRam} bytes of RAM free, and an update from a disk takes over ` +
+      `${LEAST_RAM_TO_UPDATE}; give it an engine of its own, a smaller stack, or a smaller application`,
+  );
 }
 
 function checkFit({ name, bytes, capacity, ram, native }: Part, ramCapacity: number): string {

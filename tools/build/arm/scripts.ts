@@ -63,7 +63,7 @@ export async function compileBootloader(
   };
   const entry = entryOf(board, "engine/sbl-entry.ts", [infoAddress], features, isp);
   const script = await compiler.compile(`"use strict";${await bundleChecked(entry, SBL_LANGUAGE)}`);
-  return compiler.link(compiler.compact(script, { isTrusted: true }), { classesOnly: true });
+  return compiler.link(compiler.withoutPrototypes(compiler.compact(script, { isTrusted: true })));
 }
 
 export async function compileCheckup(
@@ -109,7 +109,10 @@ export async function compileFirmware(
   );
   const application = await compiler.compile(`"use strict";(${load})`);
   const own = language.edition === "full" ? application : compiler.compact(application);
-  return compiler.link(compiler.withArgument(compiler.compact(firmware, { isTrusted: true }), own));
+  const compacted = compiler.compact(firmware, { isTrusted: true });
+  // The runtime's Date is a plain function, and a board's own code may construct one too.
+  const hasClassesOnly = !language.features.includes("date") && !board.driverFile;
+  return compiler.link(compiler.withArgument(hasClassesOnly ? compiler.withoutPrototypes(compacted) : compacted, own));
 }
 
 /** The code of a user's board is in it, and may use what the engine lacks. */
