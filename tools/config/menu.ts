@@ -12,7 +12,8 @@ import { inFile } from "./validate.js";
 
 type Schema = z.core.JSONSchema.JSONSchema;
 
-const PAGE_SIZE = 24;
+/** The rest of the terminal is for the question, the description and the keys. */
+const PAGE_SIZE = Math.max((process.stdout.rows || 24) - 5, 7);
 const DONE = "";
 const NOT_FOR_EDITING = ["$schema", "format"];
 
