@@ -3,7 +3,7 @@ import type { CloudAccess, Encoded } from "../../common/cloud-access.js";
 import type { Device } from "../../common/device.js";
 import { announce } from "../../common/events.js";
 import { printable } from "../../hal/console.js";
-import type { Network, TlsCredentials } from "../../hal/network.js";
+import type { Connection, Network, TlsCredentials } from "../../hal/network.js";
 import { messageOf } from "../../hal/refusal.js";
 import type { Task } from "../../hal/task.js";
 import type { SourceTask } from "../firmware.js";
@@ -91,29 +91,38 @@ class CloudAgent {
   }
 
   *#connect(network: Network): Task {
-    const { access } = this.#protocol;
-    const { host, port } = access;
-    const { login, client, protocol } = this.#protocol.signIn();
-    const authorities = access.authorities.map((text) => fromBase64(text, "a CA certificate"));
-    const connection = network.connect({ host, port, tls: { authorities, client, protocol } });
+    const { host, port } = this.#protocol.access;
+    const { login, connection } = this.#dial(network);
     try {
       const mqtt = new MqttClient(this.#device.hal.clock, connection);
       yield* mqtt.connect(login);
       this.#log(`connected to ${host}:${port}`);
-      yield* this.#protocol.serve(this.#sessionOf(network, authorities, mqtt));
+      yield* this.#protocol.serve(this.#sessionOf(network, mqtt));
     } finally {
       connection.close();
     }
   }
 
-  #sessionOf(network: Network, authorities: Uint8Array[], mqtt: MqttClient): Session {
+  /** Not a part of the task, which would keep the credentials in RAM for as long as the connection lasts. */
+  #dial(network: Network): { login: Login; connection: Connection } {
+    const { host, port } = this.#protocol.access;
+    const { login, client, protocol } = this.#protocol.signIn();
+    const tls = { authorities: this.#authorities(), client, protocol };
+    return { login, connection: network.connect({ host, port, tls }) };
+  }
+
+  #authorities(): Uint8Array[] {
+    return this.#protocol.access.authorities.map((text) => fromBase64(text, "a CA certificate"));
+  }
+
+  #sessionOf(network: Network, mqtt: MqttClient): Session {
     const { hal } = this.#device;
     const installer = this.#installer;
     let reportedTenths = 0;
     return {
       hal,
       network,
-      authorities,
+      authorities: () => this.#authorities(),
       mqtt,
       installer,
       version: this.#updater.version,

@@ -34,7 +34,7 @@ export function* transferByHttps(
   link: Link,
   pause: (sleepMs: number) => Task,
 ): Task {
-  const { network, authorities } = session;
+  const { network } = session;
   const { clock } = session.hal;
   let url = parseUrl(link.url);
   let open: { connection: Connection; client: HttpClient } | undefined;
@@ -54,7 +54,7 @@ export function* transferByHttps(
 
   function connect({ host, port }: Url): HttpClient {
     if (!open) {
-      const connection = network.connect({ host, port, tls: { authorities } });
+      const connection = network.connect({ host, port, tls: { authorities: session.authorities() } });
       open = { connection, client: new HttpClient(clock, connection, wait) };
     }
     return open.client;

@@ -10,11 +10,11 @@ import type { MqttClient } from "./mqtt.js";
 export interface Session {
   readonly hal: Hal;
   readonly network: Network;
-  readonly authorities: readonly Uint8Array[];
   readonly mqtt: MqttClient;
   readonly installer: Installer;
   /** Of the running image. */
   readonly version: Version;
+  authorities(): readonly Uint8Array[];
   log(text: string): void;
   /** If the running image is on trial: gives it the cloud's word, and returns once it is confirmed. */
   passTrial(findObjection?: () => Task<string | undefined>): Task;
