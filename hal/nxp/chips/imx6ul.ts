@@ -107,7 +107,9 @@ export function openBoard(bus: Bus, { geometry }: FlashWiring): BoardSupport {
     watchdog: wdog(bus, WDOG1),
     console: serialConsole(bus, { status: UART1_USR2, ready: FIFO_EMPTY, data: UART1_UTXD }),
     reset() {
-      for (;;) bus.write16(WDOG1, SOFTWARE_RESET);
+      // Only once: QEMU would report a second request a second later, in the middle of the next boot.
+      bus.write16(WDOG1, SOFTWARE_RESET);
+      for (;;) bus.barrier();
     },
     prepareJump: () => clock.stop(),
   };

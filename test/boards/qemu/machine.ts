@@ -148,7 +148,6 @@ export class QemuBoard {
 
   /** Software resets go through the watchdog too, and QEMU's reset wipes the register that tells the two apart. */
   async #onWatchdog() {
-    // Until the core has stopped, it asks for its reset again and again.
     await this.qmp.execute("stop");
     const dump = await this.qmp.execute("human-monitor-command", { "command-line": `xp /1hx ${WDOG1_WRSR}` });
     if (Number(dump.split(":")[1]) & TIMED_OUT) this.story.push("watchdog");
