@@ -26,6 +26,7 @@ for (const name of program.args.length > 0 ? program.args : TARGETS) {
     name === "kernels"
       ? kernelFuzzer(folder, seconds, megabytes)
       : [...node, packagePath("test/fuzz/fuzzer.ts"), name, folder, seconds, megabytes];
-  const { status } = spawnSync(command, args, { stdio: "inherit", timeout: (seconds + GRACE_S) * 1000 });
+  const { status, error } = spawnSync(command, args, { stdio: "inherit", timeout: (seconds + GRACE_S) * 1000 });
+  if (error) console.error(`${name}: it did not end ${GRACE_S} s after its time, or could not start: ${error.message}`);
   if (status !== 0) process.exitCode = 1;
 }
