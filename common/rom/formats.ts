@@ -12,10 +12,10 @@ export const STATEMENT_LENGTH = 64;
 export const MBI_STATEMENT_OFFSET = 0x40;
 
 /** NXP's layout of an application that is signed in place: the size of its header, and where its vectors begin after it. */
-export const IN_PLACE = {
-  hab: { headerSize: 0x1000, entry: 0x1000 },
-  mbi: { headerSize: 0x400, entry: 0 },
-} as const;
+export const IN_PLACE = Object.freeze({
+  hab: Object.freeze({ headerSize: 0x1000, entry: 0x1000 }),
+  mbi: Object.freeze({ headerSize: 0x400, entry: 0 }),
+});
 
 /** On a Cortex-M33 an address with this bit set is the same place, seen from the secure state. */
 export const SECURE_ALIAS = 0x10000000;

@@ -35,20 +35,23 @@ const WHOLE_ELEMENTS =
 /**
  * In a function that calls `setjmp`, GCC keeps every variable in memory, which doubles the interpreter's work. After a
  * `longjmp` it reloads all but a few that never change, so it is enough that no other value shares a place with those.
+ * C does not promise that, so it is done only with the compiler that has run the tests.
  */
 const INTERPRETER_IN_REGISTERS = [
   '-Dc_setjmp(buffer)=({ extern int saveRegisters(void *) __asm__("setjmp"); saveRegisters(buffer); })',
   ...["-fno-caller-saves", "-fno-ira-share-spill-slots", "-fno-ira-share-save-slots", "-fira-region=one"],
 ];
 
-function flagsOf(file: string, features: readonly Feature[]): readonly string[] {
+const TESTED_COMPILER = /^.* 12\.2\.\d/;
+
+function flagsOf(file: string, features: readonly Feature[], { version }: Compiler): readonly string[] {
   const byFile: Record<string, readonly string[]> = {
     "xsDataView.c": features.includes("bigint") ? [WHOLE_ELEMENTS] : [],
     "xsDefaults.c": [...REPLACED_TABLES, ...(features.includes("bigint") ? [] : WITHOUT_BIGINT)],
     "xsNumber.c": ROUGH_LOGARITHMS,
     "xsProperty.c": ["-DfxNewGrowableChunk=newClearedChunk"],
     "xsre.c": ["-Dvsnprintf=formatTextList"],
-    "xsRun.c": INTERPRETER_IN_REGISTERS,
+    "xsRun.c": TESTED_COMPILER.test(version) ? INTERPRETER_IN_REGISTERS : [],
     "xsString.c": features.includes("normalize") ? ["-DmxStringNormalize=1"] : [],
   };
   return byFile[file] ?? [];
@@ -83,7 +86,7 @@ export class ArmToolchain {
 
   /** Compiles one of the engine's files, unchanged. */
   compileEngine(name: string, flags: readonly string[], features: readonly Feature[] = []): Promise<string> {
-    const own = flagsOf(name, features);
+    const own = flagsOf(name, features, this.#compiler);
     return this.compile(join(this.engine, "sources", name), ["-w", ...flags, ...own], this.#engineHeaders);
   }
 

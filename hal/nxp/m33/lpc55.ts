@@ -31,7 +31,7 @@ const FRO192M_CTRL = 0x40013010;
 
 const PMC_AOREG1 = 0x40020084;
 
-export const LPC55_RTC: RtcBlock = { base: 0x4002c000, clockSet: AHBCLKCTRLSET0, clockBit: 0x800000 };
+export const LPC55_RTC: RtcBlock = Object.freeze({ base: 0x4002c000, clockSet: AHBCLKCTRLSET0, clockBit: 0x800000 });
 
 const IOCON_CLOCK = 1 << 13;
 const FRO_12_AND_96_MHZ = 0x40004000;
@@ -55,7 +55,10 @@ export function lpc55Watchdog(): WwdtOptions {
   return { base: WWDT, gate: gate(0, 1 << 22), startClock: startWatchdogClock };
 }
 
-export const LPC55_GPIO: GpioBlock = { base: 0x4008c000, gate: (port) => gate(0, 1 << (14 + port)) };
+export const LPC55_GPIO: GpioBlock = Object.freeze({
+  base: 0x4008c000,
+  gate: (port: number) => gate(0, 1 << (14 + port)),
+});
 
 function flexcommBase(index: number): number {
   return (index < 5 ? 0x40086000 : 0x40091000) + 0x1000 * index;

@@ -105,9 +105,12 @@ export function rtxxxWatchdog(): WwdtOptions {
   return { base: WWDT0, gate: gate(CLKCTL0, RSTCTL0, 2, 1 << 1), startClock: startWatchdogClock };
 }
 
-export const RTXXX_RTC: RtcBlock = { base: 0x40030000, clockSet: 0x40021048, clockBit: 0x80 };
+export const RTXXX_RTC: RtcBlock = Object.freeze({ base: 0x40030000, clockSet: 0x40021048, clockBit: 0x80 });
 
-export const RTXXX_GPIO: GpioBlock = { base: 0x40100000, gate: (port) => gate(CLKCTL1, RSTCTL1, 1, 1 << port) };
+export const RTXXX_GPIO: GpioBlock = Object.freeze({
+  base: 0x40100000,
+  gate: (port: number) => gate(CLKCTL1, RSTCTL1, 1, 1 << port),
+});
 
 function flexcommBase(index: number): number {
   return (index < 4 ? 0x40106000 : 0x4011e000) + 0x1000 * index;
