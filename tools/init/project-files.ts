@@ -15,10 +15,9 @@ const readJson = (path: string) => JSON.parse(readFileSync(path, "utf8"));
 
 export function projectFiles(board: Board, keyType: KeyType): Record<string, string> {
   const json = (value: unknown): string => `${JSON.stringify(value, undefined, 2)}\n`;
-  const copied = ["src/app.ts", "test/app.test.ts"].map((path) => [
-    path,
-    readFileSync(packagePath(`tools/init/template/${path}`), "utf8"),
-  ]);
+  const template = (path: string): string => readFileSync(packagePath(`tools/init/template/${path}`), "utf8");
+  // Such a slot has no room for the key-value store beside both drives.
+  const isSmall = editionOf(board, {}) === "sbl";
   return {
     [CONFIG_NAME]: json({
       $schema: "./node_modules/xsboot/xsboot.schema.json",
@@ -28,8 +27,6 @@ export function projectFiles(board: Board, keyType: KeyType): Record<string, str
       app: "src/app.ts",
       version: "1.0.0",
       out: "out",
-      // The USB host would take a quarter of such a slot, and the template would not fit.
-      ...(editionOf(board, {}) === "sbl" && board.drives.includes("sd") && { sources: ["sd"] }),
       isp: { onRequest: true },
       signature: { type: keyType, key: KEY_PATH },
     }),
@@ -58,7 +55,9 @@ export function projectFiles(board: Board, keyType: KeyType): Record<string, str
       },
       include: ["src"],
     }),
-    ...Object.fromEntries(copied),
+    "src/app.ts": template(isSmall ? "src/small-app.ts" : "src/app.ts"),
+    "test/app.test.ts": template("test/app.test.ts"),
+    ...(!isSmall && { "test/blink.test.ts": template("test/blink.test.ts") }),
   };
 }
 

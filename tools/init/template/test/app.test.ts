@@ -8,20 +8,6 @@ async function newBoard() {
   return board;
 }
 
-test("blinks at the stored rate", async () => {
-  const board = await newBoard();
-  board.store({ path: "settings", format: "uint16" }).write("periodMs", 400);
-  board.run({
-    // It yields the virtual milliseconds to wait.
-    *script() {
-      yield 150;
-      expect(board.pin("led").level).toBe(1);
-      yield 200;
-      expect(board.pin("led").level).toBe(0);
-    },
-  });
-});
-
 test("updates from a disk, whenever the power is cut", { timeout: 300_000 }, async () => {
   const board = await newBoard();
   board.plug({ "newapp.bin": await board.build({ version: "1.1.0" }) });
