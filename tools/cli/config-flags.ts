@@ -127,7 +127,7 @@ function flagsOf({ config, board, cloud, pathOf }: Project, command: string, giv
     case "monitor":
       return { app: pathIfAny(config.app) };
     case "manifest":
-      return { ...device, ...isp, cloud, sources: config.sources, out: pathIfAny(config.out) };
+      return { ...device, ...isp, hardwareCounter, cloud, sources: config.sources, out: pathIfAny(config.out) };
     case "sim":
       return {
         ...device,

@@ -18,6 +18,7 @@ interface ManifestFlags extends IspFlags {
   readonly cloud?: string | ConfiguredCloud;
   /** From the configuration alone. */
   readonly sources?: readonly string[];
+  readonly hardwareCounter?: boolean;
   readonly out: string;
 }
 
@@ -39,6 +40,8 @@ export function addManifestCommand(program: Command): void {
     .action(async (flags: ManifestFlags) => {
       const { board, out, sources } = flags;
       if (flags.cloud !== undefined) checkEthernet(board);
+      if (flags.hardwareCounter)
+        warn("the Zephyr route has no hardwareCounter: its SBL keeps the counter in flash alone");
       const options = {
         board,
         mode: modeFor(board, flags.mode),
