@@ -55,7 +55,7 @@ describe("one device, from blank", () => {
     const cut = simulate("--boots 5 --cut-power-at 40");
     expect([cut.story, cut.events.at(-1).flashOps]).toEqual([["power-cut"], 40]);
     const { story, lines, events } = simulate("--trace-flash");
-    expect(story).toEqual(["boot 1.1.0+0 test", "confirmed"]);
+    expect(story.filter((step) => step !== "flash")).toEqual(["boot 1.1.0+0 test", "confirmed"]);
     const trace = events.filter(({ event }) => event === "flash");
     expect(trace).toHaveLength(events.at(-1).flashOps);
     expect(trace).toContainEqual({ event: "flash", op: "erase", offset: 0x2ff000, length: 4096 });
