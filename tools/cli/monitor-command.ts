@@ -7,6 +7,7 @@ import { Refusal } from "../../hal/refusal.js";
 import { UsageError } from "../errors.js";
 import { openWhenThere, type PortAddress } from "../isp/ports.js";
 import { annotatedLines } from "../sim/console-log.js";
+import { examples } from "./image-output.js";
 import { serialOrTcp } from "./port-options.js";
 
 interface MonitorFlags {
@@ -21,6 +22,7 @@ export function addMonitorCommand(program: Command): void {
     .argument("[log]", "a saved log, or - for the standard input")
     .option("-p, --port <port>", "PATH[,BAUD] (115200 unless given), or tcp:[HOST:]PORT", serialOrTcp)
     .option("--app <file>", "the application's file, from whose folder the sources are found")
+    .addHelpText("after", examples("monitor --port /dev/ttyACM0"))
     .action(async (log: string | undefined, { port, app }: MonitorFlags) => {
       if (!log === !port) throw new UsageError("give a saved log or --port, and not both");
       const input = port ? await listen(port) : readLog(log as string);

@@ -37,7 +37,6 @@ export function attachHashEngine(name: string, open: (bus: Bus, result: number) 
     let block: HashBlock | undefined;
     let result = 0;
     let bounce = 0;
-    let bounceLength = 0;
     let isFree = true;
 
     /** The last digest must not pass for the next, if the block does nothing. */
@@ -80,11 +79,9 @@ export function attachHashEngine(name: string, open: (bus: Bus, result: number) 
         }
         const chunk = end - done < step ? buffer.subarray(0, end - done) : buffer;
         source.read(done, chunk);
-        // A caller with a small buffer is short of RAM.
-        bounceLength ||= Math.min(step, BOUNCE_LENGTH);
-        bounce ||= bus.reserve(bounceLength, 4);
-        for (let at = 0; done < end; at += bounceLength) {
-          const piece = step > bounceLength ? chunk.subarray(at, at + bounceLength) : chunk;
+        bounce ||= bus.reserve(BOUNCE_LENGTH, 4);
+        for (let at = 0; done < end; at += BOUNCE_LENGTH) {
+          const piece = step > BOUNCE_LENGTH ? chunk.subarray(at, at + BOUNCE_LENGTH) : chunk;
           const count = piece.length;
           bus.writeBlock(bounce, piece);
           if (!add(bounce, count, done, done + count === length)) return false;

@@ -2,6 +2,7 @@
 import { copyFileSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, it } from "vitest";
+import { targetOfPayload, withTarget } from "../../../tools/image/target.js";
 import { armFirmware, firmwareKey } from "../../support/arm-firmware.js";
 import { ARM_BUILD, ARM_RUN } from "../../support/arm-needs.js";
 import { scratchFolder, xsboot } from "../../support/cli.js";
@@ -48,7 +49,10 @@ describeWith(ARM_RUN, "a build for evkmimxrt1060", () => {
   it.each(["sbl.hex", "sfw.hex", "sfw.elf", "factory.hex"])("puts in %s what objcopy finds in the .bin", (name) => {
     const format = name.endsWith("hex") ? ["-Iihex"] : [];
     runTool("arm-none-eabi-objcopy", [...format, "-Obinary", "--gap-fill=0xff", file(name), join(folder, "copy.bin")]);
-    expect(readFileSync(join(folder, "copy.bin")).equals(readFileSync(file(`${name.slice(0, -3)}bin`)))).toBe(true);
+    const copy = readFileSync(join(folder, "copy.bin"));
+    // The build ends sfw.bin with its target.
+    const expected = name === "sfw.elf" ? withTarget(copy, targetOfPayload(readFileSync(file("sfw.bin")))) : copy;
+    expect(readFileSync(file(`${name.slice(0, -3)}bin`)).equals(expected)).toBe(true);
   });
 
   it("runs under sim --cpu", () => {
@@ -97,7 +101,7 @@ describeWith(ARM_BUILD, "a build", () => {
 
   it("names the file that uses what the engine lacks", async () => {
     const options = { application: application("dated.js", "context.log(Date.now())") };
-    await expect(armFirmware("lpc55s69", options)).rejects.toThrow(/dated.js: the board's engine has no Date/);
+    await expect(armFirmware("lpc55s69", options)).rejects.toThrow(/dated.js:1: the board's engine has no Date/);
   });
 
   it("refuses an engine tarball that is not the pinned one", () => {

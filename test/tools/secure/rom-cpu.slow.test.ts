@@ -15,7 +15,7 @@ import { armFirmware } from "../../support/arm-firmware.js";
 import { ARM_RUN } from "../../support/arm-needs.js";
 import { scratchFolder } from "../../support/cli.js";
 import { describeWith } from "../../support/needs.js";
-import { boardNamed } from "../../support/rig.js";
+import { boardNamed, diskWith } from "../../support/rig.js";
 import { flipped, keysFor, programAt, RomRig, rehashed } from "./support.js";
 
 const scratch = scratchFolder();
@@ -44,14 +44,15 @@ function firmware(name) {
 
 class Started extends Error {}
 
-/** Runs up to the jump, or with `confirms` until the application has confirmed itself. */
-function run(rig, { confirms = false } = {}) {
+/** Runs up to the jump, with `confirms` until the application has confirmed itself, or with a `disk` until it is staged. */
+function run(rig, { confirms = false, disk } = {}) {
   const bench = rig.powerOn();
+  if (disk) bench.mock.drive("udisk").plug(disk);
   const events = [];
   try {
     runBoots(bench, createCpuExecutor(bench), 1, (event) => {
       events.push(event);
-      if (event.event === (confirms ? "confirmed" : "boot")) throw new Started();
+      if (event.event === (disk ? "staged" : confirms ? "confirmed" : "boot")) throw new Started();
     });
   } catch (error) {
     if (!(error instanceof Started)) throw error;
@@ -69,10 +70,15 @@ describeWith(ARM_RUN, "ROM verification on the CPU", () => {
       const { device, sign } = await firmware(name);
       const forged = sign("1.1.0");
       const { story, text } = run(device().stage(flipped(forged, forged.length - 20)));
-      expect(story).toEqual(["rejected", "boot 1.0.0+0 none"]);
+      expect(story, text).toEqual(["rejected", "boot 1.0.0+0 none"]);
       expect(text).toMatch(/\[rom\] authentication failed: bad signature/);
     },
   );
+
+  it("leaves evkmimxrt1010 the RAM to stage from a U-disk, beside the ROM's", async () => {
+    const { device, sign } = await firmware("evkmimxrt1010");
+    expect(run(device(), { disk: diskWith(sign("1.1.0")) }).story).toEqual(["boot 1.0.0+0 none", "staged 1.1.0+0"]);
+  });
 
   it.each(["evkmimxrt1010", "evkmimxrt600", "lpc55s69"])("%s runs a signed update to its confirm", async (name) => {
     const { device, sign } = await firmware(name);

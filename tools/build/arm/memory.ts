@@ -47,7 +47,12 @@ const FRUGAL_HEAP: HeapSizes = {
 };
 
 /** The engine grows only when a collection frees nothing, so a heap that starts too small is collected again and again. */
-export const SBL_HEAP: HeapSizes = { ...FRUGAL_HEAP, slots: 2048, moreSlots: 256 };
+const SBL_HEAP: HeapSizes = { ...FRUGAL_HEAP, slots: 2048, moreSlots: 256 };
+
+/** The first slots are one piece, for which an RT1010 that lends RAM to its ROM has no region. */
+export function bootloaderHeap(chip: Chip): HeapSizes {
+  return ramSize(chip) < SMALL_RAM ? FRUGAL_HEAP : SBL_HEAP;
+}
 
 /** A USB driver that recovers from an error is many generators deep. */
 const SMALL_PART_HEAP: HeapSizes = { ...FRUGAL_HEAP, stackSlots: 1280 };

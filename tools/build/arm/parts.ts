@@ -17,13 +17,13 @@ import { withTarget } from "../../image/target.js";
 import type { BundledApplication } from "../application.js";
 import {
   applicationHeap,
+  bootloaderHeap,
   cStackSize,
   type EngineChoice,
   editionOf,
   initialHeapBytes,
   networkPoolSize,
   ownHeap,
-  SBL_HEAP,
 } from "./memory.js";
 import { linkNativeProgram, type NativeProgram } from "./native-program.js";
 import { compileBootloader, compileCheckup, compileFirmware, loadsKeyContexts } from "./scripts.js";
@@ -143,7 +143,7 @@ export class PartMaker {
     program: Uint8Array,
     address: number,
     application?: BundledApplication,
-    sblHeap = SBL_HEAP,
+    sblHeap = bootloaderHeap(this.#chip),
   ): Promise<Linked> {
     const { board, mode, keys } = this.#product;
     const stack = application && this.#product.stack;

@@ -90,10 +90,8 @@ export async function compileFirmware(
 ): Promise<Uint8Array> {
   const entry = entryOf(board, "engine/sfw-entry.ts", infoAddresses, {
     ...sourceFeatures(board),
-    // Where the slot has no room for an engine of XS, it has little for a driver.
-    ...(board.flash.ecc && { HASH_ENGINE: false }),
-    // Bytecode is loaded into RAM, which on the smallest part has none to spare for it.
-    ...(language.edition === "sbl" && hasSmallRam(board.chip) && { HASH_ENGINE: false }),
+    // The smallest slot has no room for the driver, and the smallest RAM none for its buffer.
+    ...((board.flash.ecc || hasSmallRam(board.chip)) && { HASH_ENGINE: false }),
     PREPARED_SWAP: mode === "swap" && !board.flash.ecc,
     DEVICE_IO: needsPins,
     ETHERNET: isOnline,
