@@ -6,6 +6,6 @@ export function framesOf(error: unknown): string[] {
   if (typeof stack !== "string") return [];
   return stack
     .split("\n")
-    .filter((line) => line.startsWith(FRAME_START))
+    .filter((line) => line.startsWith(FRAME_START) && line !== `${FRAME_START})`)
     .map((line) => line.slice(FRAME_START.length, -1));
 }
