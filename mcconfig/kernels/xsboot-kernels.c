@@ -6,15 +6,12 @@
 #undef KERNELS_THUMB
 #define KERNELS_THUMB 0
 
-#include "../../engine/kernels/aes.c"
 #include "../../engine/kernels/bytes.c"
 #include "../../engine/kernels/crc16-xmodem.c"
 #include "../../engine/kernels/crc32.c"
-#include "../../engine/kernels/ed25519.c"
 #include "../../engine/kernels/limbs.c"
 #include "../../engine/kernels/modular.c"
 #include "../../engine/kernels/p256-field.c"
 #include "../../engine/kernels/p256.c"
 #include "../../engine/kernels/rsa.c"
 #include "../../engine/kernels/sha256.c"
-#include "../../engine/kernels/sha512.c"

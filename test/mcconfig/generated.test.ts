@@ -9,6 +9,7 @@ import { summaryOf } from "../../tools/demo/story.js";
 import { trustedKeyOf } from "../../tools/image/keys.js";
 import { generatedFiles } from "../../tools/mcconfig/generate.js";
 import { parseEventLine } from "../../tools/sim/events.js";
+import { describeWith, runTool, tool } from "../support/needs.js";
 import { KEY, REMAP_BOARD } from "../support/rig.js";
 
 it("has manifests and overlays that are as `npm run manifests` writes them", () => {
@@ -16,6 +17,12 @@ it("has manifests and overlays that are as `npm run manifests` writes them", () 
     const parse = path.endsWith(".json") ? JSON.parse : String;
     expect(parse(readFileSync(packagePath(path), "utf8")), path).toEqual(parse(text));
   }
+});
+
+describeWith([tool("cc")], "the kernels as one file", () => {
+  it("compile, with no two statics of one name", () => {
+    expect(runTool("cc", ["-fsyntax-only", "-Werror", packagePath("mcconfig/kernels/xsboot-kernels.c")])).toBe("");
+  });
 });
 
 it("tells the desktop build's story on Node", () => {

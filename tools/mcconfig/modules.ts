@@ -4,6 +4,9 @@ import { posix } from "node:path";
 import { buildSync } from "esbuild";
 import { packagePath } from "../../hal/node/files.js";
 
+/** This route has no Ed25519 and no decryption. */
+const ADDON_KERNELS = ["aes.c", "ed25519.c", "sha512.c"];
+
 /** The C behind a module's native functions. */
 const NATIVE_FILES: Readonly<Record<string, readonly string[]>> = {
   "mcconfig/kernels/index.ts": ["mcconfig/kernels/xsboot-natives.c", "mcconfig/kernels/xsboot-kernels.c"],
@@ -62,7 +65,9 @@ export function moduleList(folder: string, files: readonly string[]): ModuleList
 }
 
 export function kernelsSource(): string {
-  const sources = readdirSync(packagePath("engine/kernels")).filter((name) => name.endsWith(".c"));
+  const sources = readdirSync(packagePath("engine/kernels")).filter(
+    (name) => name.endsWith(".c") && !ADDON_KERNELS.includes(name),
+  );
   return `// The kernels as one file, since the SDK has C files of the same names.
 #include "../../engine/kernels/kernels-cpu.h"
 
