@@ -76,7 +76,7 @@ describeWith(
         mkdirSync(cwd);
         const [start, ...rest] = BLOCKS;
         const checkout = rest.pop();
-        // demo.test.ts runs the first of these, and this file is part of the second.
+        // demo.slow.test.ts runs the first of these, and this file is part of the second.
         expect(checkout).toMatch(/^npm start.*\nnpm test.*\n$/);
         expect(await shell(start, cwd, { XSBOOT: await SOURCES[name]() })).toMatch(/3 passed/);
 

@@ -47,8 +47,8 @@ describeWith(ARM_RUN, "a build for evkmimxrt1060", () => {
   });
 
   it.each(["sbl.hex", "sfw.hex", "sfw.elf", "factory.hex"])("puts in %s what objcopy finds in the .bin", (name) => {
-    const format = name.endsWith("hex") ? ["-Iihex"] : [];
-    runTool("arm-none-eabi-objcopy", [...format, "-Obinary", "--gap-fill=0xff", file(name), join(folder, "copy.bin")]);
+    const format = name.endsWith("hex") ? ["-Iihex", "--gap-fill=0xff"] : [];
+    runTool("arm-none-eabi-objcopy", [...format, "-Obinary", file(name), join(folder, "copy.bin")]);
     const copy = readFileSync(join(folder, "copy.bin"));
     // The build ends sfw.bin with its target.
     const expected = name === "sfw.elf" ? withTarget(copy, targetOfPayload(readFileSync(file("sfw.bin")))) : copy;
