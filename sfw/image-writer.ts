@@ -1,7 +1,9 @@
 import { eraseAhead, programPages } from "../common/flash-io.js";
+import type { ByteSource } from "../hal/byte-source.js";
 import { ERASED } from "../hal/flash.js";
 import type { Hal } from "../hal/hal.js";
 import { Refusal } from "../hal/refusal.js";
+import type { Task } from "../hal/task.js";
 
 /** Takes an image from its first byte to its last, in pieces of any length. */
 export interface ImageWriter {
@@ -72,4 +74,14 @@ export function openSlotWriter(
       program(page);
     },
   };
+}
+
+/** Gives `writer` the first `size` bytes of `source`, through `buffer`. */
+export function* copyImage(source: ByteSource, size: number, writer: ImageWriter, buffer: Uint8Array): Task {
+  for (let offset = 0; offset < size; offset += buffer.length) {
+    const piece = buffer.subarray(0, size - offset);
+    source.read(offset, piece);
+    writer.write(piece);
+    yield;
+  }
 }

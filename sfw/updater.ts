@@ -26,7 +26,7 @@ import { type ByteSource, readBytes } from "../hal/byte-source.js";
 import { Refusal } from "../hal/refusal.js";
 import type { Task } from "../hal/task.js";
 import { noteAttempt, reasonToBar } from "./attempts.js";
-import { type ImageWriter, openSlotWriter } from "./image-writer.js";
+import { copyImage, type ImageWriter, openSlotWriter } from "./image-writer.js";
 import { prepareSwap } from "./prepare-swap.js";
 import { isWrapped, unwrap } from "./unwrap/index.js";
 
@@ -105,12 +105,7 @@ export class Updater {
       const buffer = this.#newBuffer(source === file ? 1 : 2);
       const { size } = yield* this.#check(source, buffer);
       const writer = this.#openWriter(() => {}, 0, size);
-      for (let offset = 0; offset < size; offset += buffer.length) {
-        const chunk = buffer.subarray(0, size - offset);
-        source.read(offset, chunk);
-        writer.write(chunk);
-        yield;
-      }
+      yield* copyImage(source, size, writer, buffer);
       writer.close();
       return yield* this.#stage(buffer, options, true);
     } finally {

@@ -13,7 +13,7 @@ import { type ByteSource, sourceFrom } from "../../hal/byte-source.js";
 import { ERASED } from "../../hal/flash.js";
 import { Refusal } from "../../hal/refusal.js";
 import type { Task } from "../../hal/task.js";
-import { type ImageWriter, openSlotWriter } from "../image-writer.js";
+import { copyImage, type ImageWriter, openSlotWriter } from "../image-writer.js";
 import { changeNotes, readNotes } from "../notes.js";
 import { unwrap } from "../unwrap/index.js";
 import type { OfferedFile } from "./offered-file.js";
@@ -58,12 +58,7 @@ export function* unwrapInPlace(device: Device, file: OfferedFile): Task {
     const buffer = new Uint8Array(BUFFER_LENGTH);
     const source = yield* unwrap(device, { size: file.size, read });
     const { size } = readImage(device, source);
-    for (let offset = 0; offset < size; offset += buffer.length) {
-      const piece = buffer.subarray(0, size - offset);
-      source.read(offset, piece);
-      writer.write(piece);
-      yield;
-    }
+    yield* copyImage(source, size, writer, buffer);
   } finally {
     writer.close();
   }
